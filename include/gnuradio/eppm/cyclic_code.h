@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/eppm/scheme.h>
+#include <vector>
+
+namespace gr::eppm
+{
+
+namespace kernels
+{
+class correlator;
+}
+
+//! EPPM on a cyclic difference set: codeword m has ones at (offset + m) mod q.
+class cyclic_code : public scheme
+{
+public:
+    using sptr = std::shared_ptr<cyclic_code>;
+
+    //! Throws std::invalid_argument unless the offsets are a difference set modulo q.
+    cyclic_code(int q, std::vector<int> offsets);
+
+    int q() const { return d_q; }
+    int k() const { return static_cast<int>(d_offsets.size()); }
+    int lambda() const { return k() * (k() - 1) / (d_q - 1); }
+    const std::vector<int>& offsets() const { return d_offsets; }
+
+    int size() const override { return d_q; }
+    int length() const override { return d_q; }
+    double duty() const override { return static_cast<double>(k()) / d_q; }
+
+    void encode(const int32_t* symbols, size_t n, float* slots) const override;
+    //! The largest correlation wins, the lowest index on a tie. The levels do not matter.
+    void decode(const float* slots, size_t n, int32_t* symbols, levels at) const override;
+    //! z_j = <r, c_j> - lambda / (k - lambda) * <r, 1 - c_j>
+    void correlate(const float* slots, size_t n, float* z) const override;
+    //! <r, c_j>: q values for each symbol.
+    void inner_products(const float* slots, size_t n, float* products) const;
+
+private:
+    int d_q;
+    std::vector<int> d_offsets;
+    std::vector<float> d_repeated; // codeword 0 over and over: every codeword is a slice of it
+    std::shared_ptr<const kernels::correlator> d_correlator;
+};
+
+} // namespace gr::eppm

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/likelihood/response.h"
+#include "kernels/checks.h"
+#include "kernels/fir.h"
+#include "kernels/overlap.h"
+#include "kernels/permute.h"
+#include "kernels/simd.h"
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+namespace gr::eppm::kernels
+{
+
+namespace
+{
+
+//! The path without the zero taps at either end, save those up to the cursor.
+light_path trimmed(light_path path)
+{
+    auto& taps = path.taps;
+    check_response("taps", taps, limits::taps);
+    check_range("cursor", path.cursor, 0, taps.size() - 1);
+    if (*std::max_element(taps.begin(), taps.end()) == 0)
+        refuse("the taps are all zeros");
+    while (taps.back() == 0 && static_cast<int>(taps.size()) > path.cursor + 1)
+        taps.pop_back();
+    for (; taps.front() == 0 && path.cursor > 0; path.cursor--)
+        taps.erase(taps.begin());
+    return path;
+}
+
+} // namespace
+
+symbol_responses::symbol_responses(const scheme& sent, const light_path& given, levels at,
+                                   int survivors)
+    : d_size(sent.size())
+{
+    const light_path path = trimmed(given);
+    const int q = sent.length();
+    std::optional<permutation> order;
+    if (!path.permutation.empty() && order.emplace(path.permutation).length() != q)
+        refuse("the permutation has ", order->length(), " entries, but a symbol has ", q, " slots");
+    const overlap pulses(q, std::max<int>(1, path.pulse.size()), path.pulse);
+    const size_t memory = path.taps.size() - 1;
+    d_length = pulses.length();
+    d_span = d_length + memory;
+    if (d_size > limits::ml_size || d_size * d_span > limits::ml_table)
+        refuse("the likelihood decoder takes at most ", limits::ml_size, " symbols, and at most ",
+               limits::ml_table, " for symbols times slots reached; this is ", d_size,
+               " symbols of ", d_span, " slots");
+
+    d_light.resize(d_size * d_span);
+    d_mean.resize(d_span);
+    std::vector<float> slots(q), permuted(q), padded(d_span + memory);
+    for (int32_t symbol = 0; symbol < sent.size(); symbol++) {
+        sent.encode(&symbol, 1, slots.data());
+        if (order)
+            order->apply(slots.data(), 1, permuted.data());
+        pulses.apply((order ? permuted : slots).data(), 1, &padded[memory]);
+        fir(&padded[memory], d_span, path.taps, 0, &d_light[symbol * d_span]);
+        for (size_t i = 0; i < d_span; i++)
+            d_mean[i] += whole(symbol)[i] / static_cast<double>(d_size);
+    }
+
+    d_early = choose_early(path.cursor, at, survivors);
+    d_lead = path.cursor - d_early;
+    d_from_later.resize(d_length);
+    for (size_t i = 0; i < d_early; i++)
+        d_from_later[(i + (d_length - 1) * d_early) % d_length] += static_cast<float>(d_mean[i]);
+}
+
+// A Gaussian estimate of the worst error among a few neighbouring symbols, when `reach` slots from
+// the start of the window count. An early window misses the symbol's energy; a late one is
+// disturbed by the symbols that follow.
+double symbol_responses::log_error(size_t early, size_t reach, levels at) const
+{
+    const size_t neighbours = std::min<size_t>(d_size, 8), others = std::min<size_t>(d_size, 16);
+    const double mean_count =
+        least_count(at) + at.signal * std::accumulate(d_mean.begin(), d_mean.end(), 0.0) / d_length;
+    reach = std::min(reach, d_span - early);
+    std::vector<double> gap(round_up(reach, d_length));
+    double worst = -1e300;
+    for (size_t a = 0; a + 1 < neighbours; a++) {
+        double distance = 0, disturbance = 0;
+        for (size_t i = 0; i < reach; i++) {
+            gap[i] = at.signal * (whole(a)[early + i] - whole(a + 1)[early + i]);
+            distance += gap[i] * gap[i];
+        }
+        for (size_t start = 0; start < reach; start += d_length)
+            for (size_t delay = d_length; delay < early + d_length; delay += d_length)
+                for (size_t other = 0; other < others; other++) {
+                    const float* light = whole(other * d_size / others);
+                    double overlap = 0;
+                    for (size_t i = delay > early ? delay - early : 0; i < d_length; i++)
+                        overlap +=
+                            gap[start + i] * (light[early + i - delay] - d_mean[early + i - delay]);
+                    disturbance += at.signal * at.signal * overlap * overlap / others;
+                }
+        worst = std::max(worst, -distance * distance /
+                                    (8 * (distance * mean_count + disturbance) + 1e-300));
+    }
+    return worst;
+}
+
+size_t symbol_responses::choose_early(size_t cursor, levels at, int survivors) const
+{
+    // Survivors put a decision off until about this many more symbols have been seen.
+    const double symbols_ahead = std::min(4.0, 2 * std::log(survivors) / std::log(d_size));
+    const auto reach = static_cast<size_t>(d_length * (1 + symbols_ahead));
+    const size_t trials = std::min<size_t>(cursor, 64);
+    size_t best = 0;
+    double least = trials > 0 ? log_error(0, reach, at) : 0;
+    for (size_t trial = 1; trial <= trials; trial++) {
+        const size_t early = trial * cursor / trials;
+        const double error = log_error(early, reach, at);
+        if (error < least) {
+            least = error;
+            best = early;
+        }
+    }
+    return best;
+}
+
+} // namespace gr::eppm::kernels

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The blocks' kernels on arrays. Arrays come back flat, and no object here is for two threads.
+#include "arguments.h"
+#include "kernels/channel.h"
+#include "kernels/likelihood/decoder.h"
+#include "kernels/overlap.h"
+#include "kernels/permute.h"
+#include "kernels/radix.h"
+#include "kernels/random.h"
+
+using namespace gr::eppm;
+using namespace gr::eppm::bindings;
+using namespace gr::eppm::kernels;
+
+namespace
+{
+
+template <typename Out, typename Write>
+py::object at_most(size_t n, Write write)
+{
+    py::ssize_t written = 0;
+    const auto out = filled<Out>(n, [&](Out* items) { written = write(items); });
+    return out[py::slice(0, written, 1)];
+}
+
+template <typename Kernel, typename In, typename Out>
+py::class_<Kernel> stream_class(py::module_& m, const char* name)
+{
+    return py::class_<Kernel>(m, name)
+        .def("push",
+             [](Kernel& self, const array<In>& in) {
+                 return at_most<Out>(self.max_output(in.size()), [&](Out* out) {
+                     return self.push(in.data(), in.size(), out);
+                 });
+             })
+        .def("finish", [](Kernel& self) {
+            return at_most<Out>(self.max_output(0), [&](Out* out) { return self.finish(out); });
+        });
+}
+
+template <typename Kernel>
+array<float> each_symbol(Kernel& kernel, const array<float>& slots, size_t in, size_t out)
+{
+    const size_t n = symbols_in(slots, in);
+    return filled<float>(n * out, [&](float* items) { kernel.apply(slots.data(), n, items); });
+}
+
+void bind_streams(py::module_& m)
+{
+    stream_class<symbol_splitter, uint8_t, int32_t>(m, "SymbolSplitter")
+        .def(py::init([](const scheme& sent, double group) {
+            return symbol_splitter(sent.size(), whole("group", group));
+        }))
+        .def_property_readonly("bits", [](const symbol_splitter& self) { return self.bits(); });
+
+    stream_class<symbol_joiner, int32_t, uint8_t>(m, "SymbolJoiner")
+        .def(py::init([](const scheme& sent, double group) {
+            return symbol_joiner(sent.size(), whole("group", group));
+        }));
+
+    stream_class<channel, float, float>(m, "Channel")
+        .def(py::init([](const numbers& taps, double signal, double background,
+                         const py::object& seed, double cursor) {
+            return channel(floats(taps), {signal, background}, seed_of(seed),
+                           whole("cursor", cursor));
+        }))
+        .def("set_noise", &channel::set_noise)
+        .def("set_receiver_noise", &channel::set_receiver_noise);
+
+    stream_class<likelihood_decoder, float, int32_t>(m, "LikelihoodDecoder")
+        .def(py::init([](const scheme& sent, const numbers& taps, double signal, double background,
+                         const maybe_numbers& order, const maybe_numbers& pulse, double cursor,
+                         double survivors) {
+            const light_path path{floats(taps), whole("cursor", cursor), permutation_of(order),
+                                  pulse_of(pulse)};
+            return std::make_unique<likelihood_decoder>(sent, path, levels{signal, background},
+                                                        whole("survivors", survivors));
+        }));
+}
+
+} // namespace
+
+void bind_kernels(py::module_& m)
+{
+    bind_streams(m);
+
+    py::class_<permutation>(m, "Permutation")
+        .def(py::init([](const numbers& order) { return permutation(permutation_of(order)); }))
+        .def("inverse", &permutation::inverse)
+        .def("apply", [](permutation& self, const array<float>& slots) {
+            return each_symbol(self, slots, self.length(), self.length());
+        });
+
+    py::class_<overlap>(m, "Overlap")
+        .def(py::init([](double q, double v, const maybe_numbers& pulse, double gain) {
+            return overlap(whole("Q", q), whole("v", v), pulse_of(pulse), gain);
+        }))
+        .def("apply", [](overlap& self, const array<float>& slots) {
+            return each_symbol(self, slots, self.q(), self.length());
+        });
+
+    py::class_<deoverlap>(m, "Deoverlap")
+        .def(py::init([](double q, double v, const maybe_numbers& pulse, double background) {
+            return deoverlap(whole("Q", q), whole("v", v), pulse_of(pulse), background);
+        }))
+        .def("apply", [](deoverlap& self, const array<float>& slots) {
+            return each_symbol(self, slots, self.length(), self.q());
+        });
+
+    m.def("poisson", [](const array<float>& means, uint64_t seed, uint64_t first) {
+        return filled<float>(means.size(), [&](float* out) {
+            draw_poisson(seed, first, means.data(), means.size(), out);
+        });
+    });
+}

@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Photon budgets, taps and response files: what the room does to the light."""

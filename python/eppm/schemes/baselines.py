@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The schemes that EPPM is compared with. PPM is `Code.ppm`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .. import _native
+from .identity import ByValue
+
+_DUTY_STEP = 1e-3
+
+
+class PAM(ByValue, _native.PulseAmplitude):
+    """One slot at one of `levels` evenly spaced levels from 0 to 1, Gray coded."""
+
+    def __init__(self, levels: int) -> None:
+        super().__init__(levels)
+
+    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return PAM, (self.size,)
+
+    def __str__(self) -> str:
+        return f"{self.size}-PAM"
+
+
+class OOK(PAM):
+    """On-off keying: one slot, dark for 0 and lit for 1."""
+
+    def __init__(self) -> None:
+        super().__init__(2)
+
+    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return OOK, ()
+
+    def __str__(self) -> str:
+        return "OOK"
+
+
+class VPPM(ByValue, _native.VariablePulse):
+    """Variable PPM: one pulse, at the start of the symbol for 0 and at its end for 1.
+
+    A symbol has the fewest slots that give the duty to within 0.001.
+    """
+
+    def __init__(self, duty: float) -> None:
+        if not _DUTY_STEP <= duty <= 1 - _DUTY_STEP:
+            raise ValueError(f"duty must be from {_DUTY_STEP} to {1 - _DUTY_STEP}, not {duty}")
+        choices = ((round(duty * length), length) for length in range(2, _native.MAX_Q + 1))
+        super().__init__(
+            *next((w, n) for w, n in choices if 0 < w < n and abs(w / n - duty) < _DUTY_STEP)
+        )
+        self._asked = duty
+
+    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return VPPM, (self._asked,)
+
+    def __str__(self) -> str:
+        return f"VPPM {self.duty:.3g}"

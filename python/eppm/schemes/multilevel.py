@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Multilevel EPPM."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .. import _native
+from .codes import Code
+from .identity import ByValue
+
+KINDS = ("I", "II", "II+idle")
+
+
+class Multilevel(ByValue, _native.MultilevelCode):
+    """Sums of a code's codewords, divided by n.
+
+    Kind "I" takes n distinct codewords, "II" exactly n with repeats, and "II+idle" at most n.
+    """
+
+    def __init__(self, code: Code, n: int, kind: str) -> None:
+        if not isinstance(code, Code):
+            raise ValueError(f"multilevel EPPM is built on a Code, not on {code!r}")
+        super().__init__(code, n, str(kind))
+        self._code = code
+
+    @property
+    def code(self) -> Code:
+        return self._code
+
+    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return Multilevel, (self.code, self.n, self.kind)
+
+    def __str__(self) -> str:
+        return f"{self.code} type {self.kind}, n = {self.n}"
+
+
+def code_of(scheme: _native.Scheme) -> Code:
+    """The code that an EPPM or multilevel scheme is built on."""
+    if isinstance(scheme, Multilevel):
+        return scheme.code
+    if not isinstance(scheme, Code):
+        raise ValueError(f"this needs a Code or a Multilevel scheme, not {scheme}")
+    return scheme

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Each source file here is a program, built with the kernels under ASan and UBSan:
+#   cmake --build build --target sanitized && ctest --test-dir build/tests/native
+enable_testing()
+set(sanitize -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+
+get_target_property(sources eppm-kernels SOURCES)
+add_library(eppm-kernels-sanitized STATIC ${sources})
+target_link_libraries(eppm-kernels-sanitized PUBLIC $<TARGET_PROPERTY:eppm-kernels,LINK_LIBRARIES>)
+target_compile_options(eppm-kernels-sanitized PUBLIC ${sanitize} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+target_link_options(eppm-kernels-sanitized PUBLIC ${sanitize})
+
+add_custom_target(sanitized)
+file(GLOB programs CONFIGURE_DEPENDS *.cc)
+foreach(program ${programs})
+    cmake_path(GET program STEM name)
+    add_executable(sanitized-${name} ${program})
+    target_link_libraries(sanitized-${name} PRIVATE eppm-kernels-sanitized)
+    add_dependencies(sanitized sanitized-${name})
+    add_test(NAME ${name} COMMAND sanitized-${name})
+endforeach()
