@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace gr::eppm::link
+{
+
+struct regression {
+    std::vector<double> weights; //!< For the leading columns.
+    double gain = 1;             //!< The slope of the fitted values against the target.
+    double snr = 0;              //!< Their power along the target over their power across it.
+    double explained = 0;        //!< The share of the target's energy, less that due to chance.
+};
+
+//! Fits `target` with as many leading columns as an information criterion justifies.
+//! The columns lie one after another, `rows` values each.
+regression regress(const float* columns, size_t column_count, const float* target, size_t rows);
+
+} // namespace gr::eppm::link

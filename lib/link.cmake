@@ -1,0 +1,3 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The packet link's convolutional code is gr-fec's.
+target_link_libraries(eppm-options INTERFACE gnuradio::gnuradio-fec)
