@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/eppm/air_codes.h>
+#include <gnuradio/eppm/scheme.h>
+
+namespace gr::eppm
+{
+
+/*!
+ * Samples of any gain, offset and polarity to PDUs, on the message output "pdus".
+ *
+ * Each PDU's dict has snr_db, clock_ppm, sample_offset, dimming and inverted.
+ */
+class packet_rx : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<packet_rx>;
+
+    //! `own_scheme` may be null and `permutation` empty, unless the sender has them.
+    static sptr make(double samples_per_slot, const air_codes& standard_codes,
+                     const scheme::sptr& own_scheme, const std::vector<int32_t>& permutation);
+
+    //! Preambles found. Each ends as a bad header, a bad CRC or a packet.
+    virtual uint64_t detections() const = 0;
+    //! Headers that were damaged, or that name something this receiver does not have.
+    virtual uint64_t bad_headers() const = 0;
+    //! Payloads that were damaged or cut short.
+    virtual uint64_t bad_crcs() const = 0;
+    virtual uint64_t packets() const = 0;
+};
+
+} // namespace gr::eppm

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/eppm/packet_rx.h>
+
+#include "kernels/link/receiver.h"
+
+#include <chrono>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/block_registry.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+#include <mutex>
+#include <thread>
+
+namespace gr::eppm
+{
+namespace
+{
+
+constexpr size_t backlog_limit = 256;
+
+pmt::pmt_t to_pdu(const link::packet& packet)
+{
+    auto quality = pmt::make_dict();
+    const auto add = [&](const char* key, const pmt::pmt_t& value) {
+        quality = pmt::dict_add(quality, pmt::intern(key), value);
+    };
+    add("snr_db", pmt::from_double(packet.snr_db));
+    add("clock_ppm", pmt::from_double(packet.clock_ppm));
+    add("sample_offset", pmt::from_uint64(packet.sample_offset));
+    add("dimming", pmt::from_double(packet.dimming));
+    add("inverted", pmt::from_bool(packet.inverted));
+    const auto& payload = packet.payload;
+    return pmt::cons(quality, payload.empty() ? pmt::make_u8vector(0, 0)
+                                              : pmt::init_u8vector(payload.size(), payload));
+}
+
+class packet_rx_impl final : public packet_rx
+{
+public:
+    packet_rx_impl(double samples_per_slot, link::code_book codes)
+        : block("packet_rx", io_signature::make(1, 1, sizeof(float)), io_signature::make(0, 0, 0)),
+          d_receiver(samples_per_slot, std::move(codes))
+    {
+        message_port_register_out(d_pdus);
+    }
+
+    uint64_t detections() const override { return counts().detections; }
+    uint64_t bad_headers() const override { return counts().bad_headers; }
+    uint64_t bad_crcs() const override { return counts().bad_crcs; }
+    uint64_t packets() const override { return counts().packets; }
+
+    // The scheduler never calls a sink without input. So one sample is left in the buffer, to
+    // be called with at the end of the stream.
+    void forecast(int, gr_vector_int& needed) override
+    {
+        needed[0] = detail()->input(0)->done() ? 1 : 2;
+    }
+
+    int general_work(int, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star&) override
+    {
+        const bool last = is_last(available[0]);
+        const int count = last ? available[0] : available[0] - 1;
+        publish(d_receiver.push(static_cast<const float*>(inputs[0]), count));
+        consume_each(count);
+        if (last) {
+            publish(d_receiver.finish());
+            wait_for_readers(0); // Else one may see "done" before its last PDU.
+        }
+        return 0;
+    }
+
+private:
+    link::receiver_counts counts() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_counts;
+    }
+
+    bool is_last(int available) const
+    {
+        const auto reader = detail()->input(0);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        return reader->done() && reader->items_available() == available;
+    }
+
+    void publish(const std::vector<link::packet>& packets)
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            d_counts = d_receiver.counts();
+        }
+        for (const auto& packet : packets)
+            message_port_pub(d_pdus, to_pdu(packet));
+        if (!packets.empty())
+            wait_for_readers(backlog_limit);
+        if (d_receiver.refusal() != d_logged_refusal) {
+            d_logged_refusal = d_receiver.refusal();
+            d_logger->warn("packets are skipped: {:s}", d_logged_refusal);
+        }
+    }
+
+    //! The longest queue of a block that handles this one's PDUs.
+    size_t backlog()
+    {
+        size_t longest = 0;
+        for (auto rest = message_subscribers(d_pdus); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+            const auto reader = global_block_registry.block_lookup(pmt::caar(rest));
+            if (!reader->empty_handled_p(pmt::cdar(rest)))
+                longest = std::max(longest, reader->nmsgs(pmt::cdar(rest)));
+        }
+        return longest;
+    }
+
+    //! Message queues have no limit of their own. A reader that is stuck is waited for once.
+    void wait_for_readers(size_t limit)
+    {
+        using namespace std::chrono_literals;
+        const auto deadline = std::chrono::steady_clock::now() + (d_reader_stuck ? 0s : 2s);
+        while ((d_reader_stuck = backlog() > limit) && std::chrono::steady_clock::now() < deadline)
+            std::this_thread::sleep_for(200us);
+    }
+
+    const pmt::pmt_t d_pdus = pmt::intern("pdus");
+    link::receiver d_receiver;
+    mutable std::mutex d_mutex;
+    link::receiver_counts d_counts;
+    std::string d_logged_refusal;
+    bool d_reader_stuck = false;
+};
+
+} // namespace
+
+packet_rx::sptr packet_rx::make(double samples_per_slot, const air_codes& standard_codes,
+                                const scheme::sptr& own_scheme,
+                                const std::vector<int32_t>& permutation)
+{
+    return gnuradio::make_block_sptr<packet_rx_impl>(
+        samples_per_slot, link::code_book(standard_codes, own_scheme, permutation));
+}
+
+} // namespace gr::eppm

@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/checks.h"
+#include "kernels/link/transmitter.h"
+
+#include <atomic>
+#include <condition_variable>
+#include <gnuradio/eppm/packet_tx.h>
+#include <gnuradio/io_signature.h>
+#include <mutex>
+#include <utility>
+
+namespace gr::eppm
+{
+namespace
+{
+
+constexpr size_t send_queue = 16;
+constexpr size_t alarming_queue = 8192;
+constexpr long idle_buffer = 4096; // Bounds the idle that a new packet waits behind.
+
+link::transmitter make_transmitter(const packet_tx::settings& given)
+{
+    if (given.schemes.empty())
+        kernels::refuse("a scheme is needed, such as Code(11, 5, 2)");
+    link::code_book codes(given.standard_codes, given.schemes.front(), given.permutation);
+    std::vector<link::modulation> modes;
+    for (const auto& sent : given.schemes)
+        modes.push_back(codes.name(sent, given.overlap));
+    link::framer frames(std::move(codes), modes);
+    frames.set_dimming(given.dimming);
+    frames.set_fec(given.fec);
+    const size_t padding = kernels::check_range("padding", given.padding, 0, 1 << 30);
+    return {std::move(frames),
+            given.samples_per_slot,
+            given.continuous,
+            padding,
+            {given.amplitude, given.bias}};
+}
+
+class packet_tx_impl final : public packet_tx
+{
+public:
+    explicit packet_tx_impl(const settings& given)
+        : sync_block("packet_tx", io_signature::make(0, 0, 0),
+                     io_signature::make(1, 1, sizeof(float))),
+          d_transmitter(make_transmitter(given))
+    {
+        message_port_register_in(d_pdus);
+        message_port_register_in(d_dimming);
+        set_msg_handler(d_pdus, [this](const pmt::pmt_t& message) { take_pdu(message); });
+        set_msg_handler(d_dimming, [this](const pmt::pmt_t& message) { take_dimming(message); });
+        if (given.continuous)
+            set_max_output_buffer(idle_buffer);
+    }
+
+    bool send(std::vector<uint8_t> payload, double timeout) override
+    {
+        link::check_payload(payload);
+        const std::chrono::duration<double> patience(
+            std::min(kernels::check_amount("timeout", timeout), 1e8));
+        std::unique_lock lock(d_mutex);
+        if (!d_room.wait_for(lock, patience,
+                             [this] { return d_transmitter.queued() < send_queue; }))
+            return false;
+        d_transmitter.enqueue(std::move(payload));
+        lock.unlock();
+        wake();
+        return true;
+    }
+
+    void finish() override
+    {
+        d_ending = true;
+        wake();
+    }
+
+    void set_dimming(std::optional<double> level) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.frames().set_dimming(level);
+    }
+
+    void set_fec(bool fec) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.frames().set_fec(fec);
+    }
+
+    void set_amplitude(double amplitude) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.set_levels({amplitude, d_transmitter.levels().bias});
+    }
+
+    void set_bias(double bias) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.set_levels({d_transmitter.levels().amplitude, bias});
+    }
+
+    void set_levels(double amplitude, double bias) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.set_levels({amplitude, bias});
+    }
+
+    size_t queued() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_transmitter.queued();
+    }
+
+    uint64_t packets_sent() const override { return d_sent; }
+    uint64_t bad_messages() const override { return d_bad_messages; }
+
+    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
+    {
+        // In this order, no PDU that was posted before the end can be missed.
+        const bool ending = d_ending || finished();
+        while (const auto message = delete_head_nowait(d_pdus))
+            take_pdu(message);
+
+        const std::lock_guard lock(d_mutex);
+        const int produced = fill(static_cast<float*>(outputs[0]), room, ending);
+        d_sent = d_transmitter.sent();
+        if (d_transmitter.queued() < send_queue)
+            d_room.notify_all();
+        if (produced > 0 || !ending)
+            return produced;
+        d_ending = false;
+        return WORK_DONE;
+    }
+
+private:
+    void wake() { _post(d_pdus, pmt::PMT_NIL); }
+
+    int fill(float* out, size_t room, bool ending)
+    {
+        size_t produced = 0;
+        while (produced < room) {
+            if (d_taken == d_piece.samples.size()) {
+                d_taken = 0;
+                if (!d_transmitter.next(ending, d_piece))
+                    break;
+                if (d_piece.starts_burst)
+                    mark(produced, "tx_sob");
+            }
+            const size_t count = std::min(room - produced, d_piece.samples.size() - d_taken);
+            std::copy_n(d_piece.samples.begin() + d_taken, count, out + produced);
+            d_taken += count;
+            produced += count;
+            if (d_piece.ends_burst && d_taken == d_piece.samples.size())
+                mark(produced - 1, "tx_eob");
+        }
+        return static_cast<int>(produced);
+    }
+
+    void mark(size_t index, const char* key)
+    {
+        add_item_tag(0, nitems_written(0) + index, pmt::intern(key), pmt::PMT_T, alias_pmt());
+    }
+
+    void take_pdu(const pmt::pmt_t& message)
+    {
+        if (pmt::is_null(message)) // From wake().
+            return;
+        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+            return reject("a PDU must be a pair of a dict and a u8vector");
+        try {
+            const std::lock_guard lock(d_mutex);
+            d_transmitter.enqueue(pmt::u8vector_elements(pmt::cdr(message)));
+            if (d_transmitter.queued() == alarming_queue && !std::exchange(d_alarmed, true))
+                d_logger->warn(
+                    "PDUs arrive faster than the link sends them, and all are kept in memory");
+        } catch (const std::invalid_argument& reason) {
+            reject(reason.what());
+        }
+    }
+
+    void take_dimming(const pmt::pmt_t& message)
+    {
+        const auto value = pmt::is_pair(message) ? pmt::cdr(message) : message;
+        if (!pmt::is_real(value) && !pmt::is_integer(value))
+            return reject("dimming must be a number, or a pair of a name and a number");
+        try {
+            set_dimming(pmt::to_double(value));
+        } catch (const std::invalid_argument& reason) {
+            reject(reason.what());
+        }
+    }
+
+    void reject(const std::string& reason)
+    {
+        ++d_bad_messages;
+        d_logger->error("message ignored: {:s}", reason);
+    }
+
+    const pmt::pmt_t d_pdus = pmt::intern("pdus"), d_dimming = pmt::intern("dimming");
+    std::mutex d_mutex;
+    std::condition_variable d_room;
+    link::transmitter d_transmitter;
+    link::transmitter::piece d_piece;
+    size_t d_taken = 0;
+    bool d_alarmed = false;
+    std::atomic<bool> d_ending{false};
+    std::atomic<uint64_t> d_sent{0}, d_bad_messages{0};
+};
+
+} // namespace
+
+packet_tx::sptr packet_tx::make(const settings& given)
+{
+    return gnuradio::make_block_sptr<packet_tx_impl>(given);
+}
+
+} // namespace gr::eppm
