@@ -23,10 +23,16 @@ from ._native import (
     symbols_to_bytes,
 )
 from .channel.budget import photoelectrons
+from .channel.responses import ImpulseResponse, load_cir
 from .channel.taps import channel_taps
+from .channel.vlc import vlc_channel
+from .lab.theory import lower_bound, paper_lower_bound, union_bound
+from .link.captures import read_capture
+from .link.packets import packet_rx, packet_tx
 from .schemes.arrays import correlate, decode, encode
 from .schemes.baselines import OOK, PAM, VPPM
 from .schemes.codes import Code, catalogue
+from .schemes.interleaving.design import InterleaverDesign, design_interleaver
 from .schemes.multilevel import Multilevel
 from .schemes.pulses import (
     bessel_pulse,
@@ -42,6 +48,8 @@ __all__ = [
     "PAM",
     "VPPM",
     "Code",
+    "ImpulseResponse",
+    "InterleaverDesign",
     "Multilevel",
     "Scheme",
     "__version__",
@@ -54,20 +62,29 @@ __all__ = [
     "decode",
     "deinterleaver",
     "deoverlapper",
+    "design_interleaver",
     "encode",
     "encoder",
     "interleaver",
     "led_count",
+    "load_cir",
+    "lower_bound",
     "ml_decoder",
     "overlapped_distance",
     "overlapped_papr",
     "overlapped_rate",
     "overlapper",
+    "packet_rx",
+    "packet_tx",
+    "paper_lower_bound",
     "peak_level",
     "photoelectrons",
     "poisson_channel",
+    "read_capture",
     "simd_target",
     "symbols_to_bytes",
+    "union_bound",
+    "vlc_channel",
 ]
 
 if _target := _os.environ.get("EPPM_SIMD"):

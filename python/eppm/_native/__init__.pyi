@@ -6,6 +6,9 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
+from .link import packet_rx as packet_rx
+from .link import packet_tx as packet_tx
+
 _Numbers: TypeAlias = Sequence[float] | NDArray[Any]
 _Slots: TypeAlias = NDArray[np.float32]
 _Out = TypeVar("_Out", bound=np.generic)

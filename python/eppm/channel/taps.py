@@ -97,7 +97,7 @@ def _through_led(
     fine = _FINE if length + np.ptp(positions) < 256 else 4
     edges = np.linspace(0, 1, max(_FINE, math.ceil(length * fine)) + 1)
 
-    led = _on_grid((edges[1:] + edges[:-1]) / 2 * length * fine, np.diff(step(edges)))
+    led = _on_grid((edges[1:] - edges[1] / 2) * length * fine, np.diff(step(edges)))
     room = _on_grid((positions - positions.min()) * fine, weights)
     triangle = 1 - np.abs(np.arange(1 - fine, fine)) / fine
     shape = np.convolve(np.convolve(room, led / led.sum()), triangle)

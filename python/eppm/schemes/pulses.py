@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .. import _native, checks
 from .._native import Scheme
 from ..checks import Floats, Numbers
-from .arrays import encode
+from .arrays import checked_permutation, encode
 from .codes import Code
 from .multilevel import Multilevel, code_of
 
@@ -72,11 +72,7 @@ def peak_level(
     base = scheme.code if isinstance(scheme, Multilevel) else scheme
     slots = encode(base, np.arange(base.size))
     if permutation is not None:
-        if len(permutation) != base.length:
-            raise ValueError(
-                f"the permutation has {len(permutation)} entries, for {base.length} slots"
-            )
-        slots = _native.Permutation(permutation).apply(slots)
+        slots = slots[:, checked_permutation(permutation, base)]
     light = _native.Overlap(base.length, v, pulse, 1.0).apply(slots).reshape(base.size, -1)
     if isinstance(scheme, Multilevel) and scheme.kind == "I":
         return float(np.sort(light, axis=0)[-scheme.n :].mean(axis=0, dtype=float).max())

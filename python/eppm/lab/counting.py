@@ -1,0 +1,161 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Errors on one batch of random symbols, counted with the blocks' own kernels."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .bits import ones_in
+from .links import Link
+
+Symbols = NDArray[np.int32]
+Slots = NDArray[np.float32]
+
+ALPHABETS = ("all", "data")
+
+_CHUNK_SLOTS = 1 << 16  # stays in the cache from one kernel to the next
+_FIRST_WORK, _MOST_WORK = 1 << 17, 1 << 24
+
+
+class Counts(NamedTuple):
+    symbols: int = 0
+    symbol_errors: int = 0
+    bits: int = 0
+    bit_errors: int = 0
+    bit_errors_squared: int = 0  # summed over groups: it measures how bit errors cluster
+
+    def plus(self, other: "Counts") -> "Counts":
+        return Counts(*(a + b for a, b in zip(self, other, strict=True)))
+
+
+class Batch(NamedTuple):
+    """A stream of its own. Its symbols and its noise depend on the seed and its number alone."""
+
+    seed: int
+    number: int
+    symbols: int
+    alphabet: str
+
+
+def batch_sizes(link: Link, budget: int) -> Iterator[int]:
+    """Symbols in each batch: small at first, so that a high error rate stops early."""
+    scored = link.scheme.size * link.survivors / 8 if link.receiver == "ml" else 0
+    cost = link.length * (1 + (link.taps.size + link.pulse.size) / 32 + scored)
+    work = _FIRST_WORK
+    while budget > 0:
+        size = min(budget, (int(work / cost) // link.group + 16) * link.group)
+        yield size
+        budget, work = budget - size, min(2 * work, _MOST_WORK)
+
+
+def guard_symbols(link: Link) -> int:
+    """Uncounted symbols at each end of a batch, so that every counted one has its neighbours."""
+    return -(-(link.taps.size - 1) // (link.length * link.group)) * link.group
+
+
+def draw(link: Link, batch: Batch) -> tuple[Symbols, int]:
+    """The batch's symbols, with their guards, and the seed of its noise."""
+    bits = np.random.PCG64(np.random.SeedSequence([batch.seed, batch.number]))
+    noise_seed = int(bits.random_raw())
+    total = batch.symbols + 2 * guard_symbols(link)
+    if batch.alphabet == "all":
+        words, size = bits.random_raw(total), np.uint64(link.scheme.size)
+        return (words - words // size * size).astype(np.int32), noise_seed
+    splitter = _native.SymbolSplitter(link.scheme, link.group)
+    data = bits.random_raw((total // link.group + 1) * splitter.bits // 64 + 1)
+    return splitter.push(data.view(np.uint8))[:total], noise_seed
+
+
+def transmitter(link: Link) -> list[Callable[[Slots], Slots]]:
+    """The steps from encoded slots to light. Those that would change nothing are left out."""
+    steps: list[Callable[[Slots], Slots]] = []
+    if link.permutation != sorted(link.permutation):
+        steps.append(_native.Permutation(link.permutation).apply)
+    if link.pulse.size > 1:
+        steps.append(_native.Overlap(link.scheme.length, link.pulse.size, link.pulse, 1.0).apply)
+    return steps
+
+
+class Correlator:
+    """The correlating receiver, fed in pieces of any length as the likelihood decoder is."""
+
+    def __init__(self, link: Link) -> None:
+        self._link, self._held = link, np.zeros(0, np.float32)
+        self._signal, self._background = link.slicer_levels
+        self._steps: list[Callable[[Slots], Slots]] = []
+        if link.pulse.size > 1:
+            self._steps.append(
+                _native.Deoverlap(
+                    link.scheme.length, link.pulse.size, link.pulse, self._background
+                ).apply
+            )
+            self._background = 0
+        if link.permutation != sorted(link.permutation):
+            self._steps.append(_native.Permutation(link.permutation).inverse().apply)
+
+    def slots(self, counts: Slots) -> Slots:
+        """Whole symbols, with the overlap and the interleaver undone."""
+        for step in self._steps:
+            counts = step(counts)
+        return counts
+
+    def push(self, counts: Slots) -> Symbols:
+        if self._held.size:
+            counts = np.append(self._held, counts)
+        whole = counts.size - counts.size % self._link.length
+        self._held = counts[whole:]
+        return _native.decode(
+            self._link.scheme, self.slots(counts[:whole]), self._signal, self._background
+        )
+
+    def finish(self) -> Symbols:
+        return np.zeros(0, np.int32)
+
+
+def make_receiver(link: Link) -> Correlator | _native.LikelihoodDecoder:
+    if link.receiver == "ml":
+        return _native.LikelihoodDecoder(*link.likelihood_arguments(), link.survivors)
+    return Correlator(link)
+
+
+def decisions(link: Link, symbols: Symbols, noise_seed: int) -> Symbols:
+    channel = _native.Channel(link.taps, link.signal, link.background, noise_seed, link.cursor)
+    channel.set_receiver_noise(link.receiver_noise)
+    steps, receiver = transmitter(link), make_receiver(link)
+    decided, chunk = [], _CHUNK_SLOTS // link.length + 1
+    for first in range(0, symbols.size, chunk):
+        light = _native.encode(link.scheme, symbols[first : first + chunk])
+        for step in steps:
+            light = step(light)
+        decided.append(receiver.push(channel.push(light)))
+    return np.concatenate([*decided, receiver.push(channel.finish()), receiver.finish()])
+
+
+def compare(link: Link, sent: Symbols, decided: Symbols) -> Counts:
+    """The bits compared are those that symbols_to_bytes gives for each."""
+    bits, groups = _native.SymbolSplitter(link.scheme, link.group).bits, sent.size // link.group
+    wrong = np.flatnonzero(sent != decided)
+    if link.group == 1:
+        errors = ones_in((sent[wrong] ^ decided[wrong]) & np.int32((1 << bits) - 1))
+    else:
+        hit = np.unique(wrong[wrong < groups * link.group] // link.group)
+        flush = np.zeros(8 * link.group, np.int32)
+        a, b = (
+            _native.SymbolJoiner(link.scheme, link.group).push(
+                np.append(symbols[: groups * link.group].reshape(groups, link.group)[hit], flush)
+            )
+            for symbols in (sent, decided)
+        )
+        errors = (
+            np.unpackbits(a ^ b)[: hit.size * bits].reshape(-1, bits).sum(axis=1, dtype=np.int64)
+        )
+    return Counts(sent.size, wrong.size, groups * bits, int(errors.sum()), int(errors @ errors))
+
+
+def count_batch(link: Link, batch: Batch) -> Counts:
+    sent, noise_seed = draw(link, batch)
+    counted = slice(guard_symbols(link), guard_symbols(link) + batch.symbols)
+    return compare(link, sent[counted], decisions(link, sent, noise_seed)[counted])

@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Choosing an interleaver for a channel, and keeping it in a file."""
+
+import json
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ... import _native, checks
+from ...checks import Numbers
+from ...files import FilePath, read_versioned, replace_text
+from ..arrays import checked_permutation
+from ..codes import Code
+from ..multilevel import Multilevel, code_of
+from . import margins, programs
+from .annealing import anneal
+from .objectives import MarginObjective, error_rate_objective, log_error_rate
+
+METHODS = ("search", "blp")
+OBJECTIVES = ("margin", "error_rate")
+DECODERS = ("correlator", "ml")
+
+_FORMAT, _VERSION = "gr-eppm interleaver", 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class InterleaverDesign:
+    """A permutation, with its margins in units of signal · K on the taps it was made for."""
+
+    permutation: list[int]
+    d_min: float
+    multiplicity: int  # ordered pairs of symbols at d_min
+    paper_bound: float  # the paper's bound on d_min, which fails on wide channels
+    upper_bound: float  # the bound on d_min that always holds
+    optimal: bool  # whether it was proved
+    error_rate: float | None  # the estimate that was minimised, under that objective
+    code: Code
+    taps: list[float]
+    cursor: int
+    method: str
+    objective: str
+    seed: int
+
+    def to_json(self) -> str:
+        """The text of the file that `save` writes."""
+        content = {"format": _FORMAT, "version": _VERSION, **vars(self)}
+        content["code"] = {"q": self.code.q, "offsets": self.code.offsets}
+        return (
+            "{\n"
+            + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in content.items())
+            + "\n}\n"
+        )
+
+    def save(self, path: FilePath) -> None:
+        replace_text(path, self.to_json())
+
+    @staticmethod
+    def load(path: FilePath) -> "InterleaverDesign":
+        content = read_versioned(path, _FORMAT, _VERSION)
+        try:
+            values = {field.name: content[field.name] for field in fields(InterleaverDesign)}
+            values["code"] = Code.from_offsets(values["code"]["q"], values["code"]["offsets"])
+            values["permutation"] = checked_permutation(values["permutation"], values["code"])
+        except KeyError as error:
+            raise ValueError(f"{path}: the entry {error} is missing") from None
+        except TypeError:
+            raise ValueError(f"{path}: the code and the permutation must be numbers") from None
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+        return InterleaverDesign(**values)
+
+
+def design_interleaver(
+    code: Code | Multilevel,
+    taps: Numbers = (1.0,),
+    *,
+    method: str = "search",
+    objective: str = "margin",
+    seed: int = 0,
+    cursor: int = 0,
+    signal: float | None = None,
+    background: float = 0.0,
+    pulse: Numbers | None = None,
+    decoder: str | None = None,
+    effort: float = 1.0,
+    time_limit: float = 60.0,
+) -> InterleaverDesign:
+    """Find a permutation that is never worse than none on its objective.
+
+    Objective "margin" is the paper's: the largest d_min, then the fewest pairs at it. Objective
+    "error_rate" minimises an estimate for the `signal`, `background`, `pulse` and `decoder`:
+    "correlator", or "ml", which is the default when there is a pulse.
+
+    Method "search" does a fixed amount of work, times `effort`, so the same arguments give the
+    same permutation anywhere. Method "blp" runs the paper's programs for `time_limit` seconds.
+    """
+    copies, code = (code.n if isinstance(code, Multilevel) else 1), code_of(code)
+    checks.choice("method", method, METHODS)
+    checks.choice("objective", objective, OBJECTIVES)
+    channel = checks.response("taps", taps, _native.MAX_TAPS)
+    cursor, seed = (
+        checks.whole("cursor", cursor, 0, channel.size - 1),
+        checks.whole("seed", seed, 0),
+    )
+    checks.positive("effort", effort)
+    checks.positive("time_limit", time_limit)
+    folded, unchanged = margins.fold(channel, cursor, code.q), list(range(code.q))
+    shape = checks.response("pulse", (1.0,) if pulse is None else pulse, _native.MAX_OVERLAP)
+    error_rate = None
+
+    if objective == "margin":
+        if pulse is not None:
+            raise ValueError("objective 'margin' takes no account of a pulse: use 'error_rate'")
+        if not folded[1:].any():
+            found, optimal = [], True
+        elif method == "blp":
+            found, optimal = programs.solve(code, folded, time_limit)
+        else:
+            found, optimal = (
+                [anneal(code, MarginObjective(code, folded), seed, effort, True)],
+                False,
+            )
+        permutation = margins.best_by_margin(code, folded, [unchanged, *found])
+    else:
+        if method == "blp":
+            raise ValueError("method 'blp' has only the objective 'margin'")
+        if signal is None:
+            raise ValueError("objective 'error_rate' needs the signal, in photoelectrons a slot")
+        decoder = checks.choice(
+            "decoder", decoder or ("correlator" if pulse is None else "ml"), DECODERS
+        )
+        # Neighbouring multilevel symbols differ by one codeword in n, under the light of the rest.
+        step = checks.positive("signal", signal) / copies
+        glare = (
+            checks.amount("background", background)
+            + (signal - step) * code.duty * channel.sum() * shape.sum()
+        )
+        estimate = error_rate_objective(code, channel, cursor, shape, step, glare, decoder)
+        optimal = np.count_nonzero(channel) == shape.size == 1 and bool(channel[cursor])
+        found = [] if optimal else [anneal(code, estimate, seed, effort, False)]
+        rates = [round(log_error_rate(estimate, code, each), 6) for each in [unchanged, *found]]
+        permutation, error_rate = (
+            [unchanged, *found][rates.index(min(rates))],
+            math.exp(min(0, *rates)),
+        )
+
+    d_min, multiplicity = margins.margin(code, folded, permutation)
+    return InterleaverDesign(
+        permutation=permutation,
+        d_min=d_min,
+        multiplicity=multiplicity,
+        paper_bound=margins.paper_bound(code, folded),
+        upper_bound=margins.upper_bound(code, folded),
+        optimal=optimal,
+        error_rate=error_rate,
+        code=code,
+        taps=channel.tolist(),
+        cursor=cursor,
+        method=method,
+        objective=objective,
+        seed=seed,
+    )
