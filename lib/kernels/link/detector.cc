@@ -19,9 +19,9 @@ constexpr size_t span = block + window;
 constexpr size_t local_slots = 7;
 constexpr size_t peak_width = 32;
 
-// The squared coefficient that noise passes about once in 20,000 slots. The synchroniser's
+// The squared coefficient that noise passes about once in 4,000 slots. The synchroniser's
 // stricter test follows.
-constexpr float threshold = 0.09f;
+constexpr float threshold = 0.075f;
 
 constexpr float local = -1.0f / local_slots;
 const floats less_local_mean{local, local, local, 1 + local, local, local, local};

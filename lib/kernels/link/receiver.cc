@@ -61,18 +61,23 @@ void receiver::process(std::vector<packet>& out)
 
 void receiver::examine(double find)
 {
-    if (find < d_deaf_until || !d_synchroniser.confirm(d_input, find))
+    using preamble_fit = synchroniser::preamble_fit;
+    const auto fit =
+        find < d_deaf_until ? preamble_fit::none : d_synchroniser.confirm(d_input, find);
+    if (fit == preamble_fit::none)
+        return;
+    auto lock = d_synchroniser.lock(d_input, fit);
+    if (!lock && fit == preamble_fit::faint)
         return;
     ++d_counts.detections;
-    auto lock = d_synchroniser.lock(d_input);
     if (!lock) {
         ++d_counts.bad_headers;
         return;
     }
-    abandon_payload();
     d_deaf_until = find + preamble_slots * d_input.samples_per_slot();
     try {
         auto symbols = d_codes.find(lock->fields.mode);
+        abandon_payload();
         d_payload.emplace(std::move(*lock), std::move(symbols));
     } catch (const std::invalid_argument& reason) {
         ++d_counts.bad_headers;

@@ -13,8 +13,9 @@ namespace
 constexpr size_t preamble_taps = 17;
 constexpr size_t tracking_slots = 128;
 
-// The share of the preamble that a fit must explain: noise does so about once in 10^8 slots.
-constexpr double confirmed = 0.17;
+// Shares of the preamble that a fit explains. Noise reaches the first about once in 10^5
+// slots, and the second about once in 10^8.
+constexpr double faint_share = 0.10, clear_share = 0.17;
 
 // Clock offsets are tried this far apart, which is a third of a slot at the header's end.
 constexpr double offset_step = 200e-6;
@@ -44,7 +45,7 @@ timing_error synchroniser::timing(const sampler& input, slot_grid grid, const fl
     return measure_timing(d_values.edges, light);
 }
 
-bool synchroniser::confirm(const sampler& input, double find)
+synchroniser::preamble_fit synchroniser::confirm(const sampler& input, double find)
 {
     const double period = input.samples_per_slot();
     d_middle = find + preamble_slots / 2 * period;
@@ -53,7 +54,11 @@ bool synchroniser::confirm(const sampler& input, double find)
         d_middle +=
             step * period * timing(input, grid_for(period), preamble().data(), preamble_slots).late;
     }
-    return d_filter.train(input, grid_for(period), preamble(), preamble_taps).explained > confirmed;
+    const double share =
+        d_filter.train(input, grid_for(period), preamble(), preamble_taps).explained;
+    if (share > clear_share)
+        return preamble_fit::clear;
+    return share > faint_share ? preamble_fit::faint : preamble_fit::none;
 }
 
 std::optional<header> synchroniser::read_header(const sampler& input, double period)
@@ -63,11 +68,12 @@ std::optional<header> synchroniser::read_header(const sampler& input, double per
     return d_modem.read(d_values.centres.data());
 }
 
-std::optional<frame_lock> synchroniser::lock(const sampler& input)
+std::optional<frame_lock> synchroniser::lock(const sampler& input, preamble_fit fit)
 {
     // The preamble is too short to give the clock's rate, so the header's CRC picks it: the
     // last frame's first, then 0, +1, -1, +2... steps.
-    for (int attempt = 0; attempt <= 2 * offset_steps + 1; ++attempt) {
+    const int attempts = fit == preamble_fit::clear ? 2 * offset_steps + 2 : 2;
+    for (int attempt = 0; attempt < attempts; ++attempt) {
         const double offset =
             attempt == 0 ? d_last_offset : attempt / 2 * (attempt % 2 ? -offset_step : offset_step);
         const double period = input.samples_per_slot() * (1 + offset);

@@ -27,11 +27,17 @@ public:
     //! Whether the input holds the whole header of a frame found at this instant.
     static bool can_read(const sampler& input, double find);
 
-    //! Times the preamble finely and trains on it. False if it is not one after all.
-    bool confirm(const sampler& input, double find);
+    enum class preamble_fit {
+        none,
+        faint, //!< Noise does as well now and then, so only a valid header can tell.
+        clear
+    };
 
-    //! Goes on from a confirmed preamble. Nothing if no valid header follows.
-    std::optional<frame_lock> lock(const sampler& input);
+    //! Times the preamble finely and trains on it.
+    preamble_fit confirm(const sampler& input, double find);
+
+    //! Goes on from that preamble. Nothing if no valid header follows.
+    std::optional<frame_lock> lock(const sampler& input, preamble_fit fit);
 
 private:
     slot_grid grid_for(double period) const;
