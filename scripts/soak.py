@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Soaks the packet link under random faults while its setters change.
+
+Fails if a damaged payload is delivered, if nothing gets through, or if memory grows.
+"""
+
+import argparse
+import hashlib
+import resource
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, eppm, gr
+from numpy.typing import NDArray
+
+Samples = NDArray[np.float32]
+GROWTH_LIMIT = 8e6  # bytes, after the first third of the run
+SAMPLES_BETWEEN_FAULTS = 300_000
+
+
+def payload(number: int) -> bytes:
+    """A payload that can be checked from its first bytes alone; one in 50 is long."""
+    name = number.to_bytes(4, "big")
+    return name + hashlib.shake_128(name).digest(number * 7919 % (300 if number % 50 else 8188))
+
+
+class Faults(gr.basic_block):
+    """Adds noise, and now and then drops, inserts or ruins samples, or changes the levels."""
+
+    def __init__(self, seed: int) -> None:
+        super().__init__("faults", [np.float32], [np.float32])
+        self.rng = np.random.default_rng(seed)
+        self.gain, self.offset, self.noise = 1.0, 0.0, 0.02
+        self.count = 0
+
+    def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
+        taken = min(len(inputs[0]), (len(outputs[0]) + 1) // 2)
+        noisy = inputs[0][:taken] + self.noise * self.rng.standard_normal(taken, np.float32)
+        samples = self.gain * (noisy + self.offset)
+        if self.rng.random() < taken / SAMPLES_BETWEEN_FAULTS:
+            samples = self.damage(samples)[: len(outputs[0])]
+        outputs[0][: len(samples)] = samples
+        self.consume(0, taken)
+        return len(samples)
+
+    def damage(self, samples: Samples) -> Samples:
+        self.count += 1
+        first, last = sorted(self.rng.integers(len(samples) + 1, size=2))
+        match self.rng.integers(4):
+            case 0:
+                return np.concatenate([samples[:first], samples[last:]])
+            case 1:
+                return np.concatenate([samples[:last], samples[first:]])
+            case 2:
+                samples[first:last] = self.rng.choice([np.nan, np.inf, -3e38, 1e10, 0])
+            case _:
+                self.gain = float(self.rng.choice([-1, 1]) * 10 ** self.rng.uniform(-4, 2))
+                self.offset, self.noise = self.rng.uniform(-10, 10), self.rng.uniform(0, 0.3)
+        return samples
+
+
+class Checker(gr.basic_block):
+    """Counts the PDUs that are intact and in order, and those that are not."""
+
+    def __init__(self) -> None:
+        super().__init__("checker", None, None)
+        self.good = self.damaged = 0
+        self.latest = -1
+        self.message_port_register_in(pmt.intern("pdus"))
+        self.set_msg_handler(pmt.intern("pdus"), self.check)
+
+    def check(self, pdu: object) -> None:
+        received = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        number = int.from_bytes(received[:4], "big")
+        if received == payload(number) and number > self.latest:
+            self.good, self.latest = self.good + 1, number
+        else:
+            self.damaged += 1
+
+
+def resident_bytes() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+
+
+def meddle(tx: eppm.packet_tx, rng: np.random.Generator) -> None:
+    level = rng.uniform(0.05, 0.95)
+    if rng.integers(2):
+        tx.set_dimming(level)
+    else:
+        tx.to_basic_block()._post(pmt.intern("dimming"), pmt.from_double(level))
+    tx.set_fec(bool(rng.integers(2)))
+    tx.set_amplitude(rng.uniform(0.3, 0.7))
+    tx.set_bias(rng.uniform(-0.3, 0.3))
+
+
+def soak(seconds: float, rate: float, seed: int) -> bool:
+    graph, faults, checker = gr.top_block(), Faults(seed), Checker()
+    tx, rx = eppm.packet_tx(None, 3.001, continuous=True), eppm.packet_rx(3)
+    graph.connect(tx, blocks.throttle(gr.sizeof_float, rate), faults, rx)
+    graph.msg_connect(rx, "pdus", checker, "pdus")
+    rng, sent, settled = np.random.default_rng(seed), 0, 0
+    graph.start()
+    start = time.monotonic()
+    while (elapsed := time.monotonic() - start) < seconds:
+        sent += tx.send(payload(sent), 0.05)
+        meddle(tx, rng)
+        if elapsed < seconds / 3:
+            settled = resident_bytes()
+    growth = resident_bytes() - settled
+    tx.finish()
+    graph.wait()
+    print(
+        f"{sent} sent, {checker.good} intact, {checker.damaged} damaged, {faults.count} faults, "
+        f"{rx.bad_headers()} bad headers, {rx.bad_crcs()} bad CRCs, "
+        f"memory grew {growth / 1e6:.1f} MB"
+    )
+    return checker.damaged == 0 and checker.good > sent / 2 and growth < GROWTH_LIMIT
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--rate", type=float, default=2e6, help="samples a second")
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    return 0 if soak(args.seconds, args.rate, args.seed) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

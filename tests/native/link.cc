@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The packet link's kernels and parsers, at awkward lengths and on hostile input.
+#include "kernels/link/receiver.h"
+#include "kernels/link/transmitter.h"
+#include "kernels/link/vector_math.h"
+
+#include <cmath>
+#include <cstdlib>
+#include <cstring>
+#include <gnuradio/eppm/multilevel.h>
+#include <iostream>
+#include <numeric>
+#include <random>
+
+using namespace gr::eppm;
+using namespace gr::eppm::link;
+
+namespace
+{
+
+std::mt19937 generator(1);
+const air_codes standard{{{7, 3}, {1, 2, 4}}, {{11, 5}, {1, 3, 4, 5, 9}}};
+
+void expect(bool holds, const char* what)
+{
+    if (holds)
+        return;
+    std::cerr << "failed on " << kernels::simd_target() << ": " << what << '\n';
+    std::exit(1);
+}
+
+unsigned below(size_t limit) { return generator() % limit; }
+
+bytes random_bytes(size_t count)
+{
+    bytes data(count);
+    for (auto& byte : data)
+        byte = below(256);
+    return data;
+}
+
+float any_float()
+{
+    float value;
+    std::memcpy(&value, random_bytes(sizeof value).data(), sizeof value);
+    return value;
+}
+
+floats transmit(const scheme::sptr& sent, const bytes& payload, double ratio, int overlap = 1)
+{
+    const code_book codes(standard, sent, {});
+    framer frames(codes, {codes.name(sent, overlap)});
+    frames.set_fec(below(2));
+    frames.set_dimming(0.2 + 0.1 * below(7));
+    transmitter source(std::move(frames), ratio, below(2), below(9), {0.8, 0});
+    source.enqueue(payload);
+    floats samples;
+    for (transmitter::piece piece; source.next(true, piece);)
+        samples.insert(samples.end(), piece.samples.begin(), piece.samples.end());
+    return samples;
+}
+
+//! Each piece has an allocation of its own, so that reading past it is caught.
+std::vector<bytes> receive(receiver& sink, const floats& samples)
+{
+    std::vector<bytes> payloads;
+    for (size_t at = 0; at < samples.size();) {
+        const size_t count = std::min<size_t>(below(below(2) ? 18 : 3000), samples.size() - at);
+        const floats piece(samples.begin() + at, samples.begin() + at + count);
+        for (const auto& packet : sink.push(piece.data(), count))
+            payloads.push_back(packet.payload);
+        at += count;
+    }
+    for (const auto& packet : sink.finish())
+        payloads.push_back(packet.payload);
+    return payloads;
+}
+
+void check_vector_math()
+{
+    for (size_t count = 1; count < 70; ++count) {
+        floats x(count);
+        std::iota(x.begin(), x.end(), 1.0f);
+        expect(mean(x.data(), count) == (count + 1) / 2.0f, "mean");
+        expect(dot(x.data(), x.data(), count) == count * (count + 1) * (2 * count + 1) / 6, "dot");
+        expect(all_within(x.data(), count, 70), "all_within");
+        x[below(count)] = NAN;
+        expect(!all_within(x.data(), count, 70), "all_within of NaN");
+    }
+}
+
+void check_bit_coder()
+{
+    bit_coder coder(max_payload + payload_crc_bytes);
+    for (const size_t count : {4, 5, 7, 12, 33, 255, 8195})
+        for (const bool fec : {false, true}) {
+            const bytes data = random_bytes(count);
+            floats soft;
+            for (const auto bit : coder.encode(data, fec))
+                soft.push_back(bit - 0.5f);
+            if (fec)
+                soft[below(soft.size())] *= -1;
+            expect(coder.decode(soft.data(), count, fec) == data, "bit coder");
+        }
+}
+
+void check_header_parser()
+{
+    header fields;
+    fields.mode.q = 11;
+    fields.mode.k = 5;
+    expect(parse_header(pack_header(fields)).has_value(), "a right header");
+    for (size_t bit = 0; bit < 8 * header_bytes; ++bit) {
+        bytes packed = pack_header(fields);
+        packed[bit / 8] ^= 1 << bit % 8;
+        expect(!parse_header(packed), "a header with one wrong bit");
+    }
+    for (int i = 0; i < 20000; ++i) {
+        bytes noise = random_bytes(below(2) ? header_bytes : below(20));
+        if (const auto parsed = parse_header(noise))
+            expect(parsed->length <= max_payload, "a header's length");
+        expect(!unseal_payload(fields, noise), "a random payload");
+    }
+}
+
+void check_round_trips()
+{
+    const auto code = std::make_shared<cyclic_code>(11, standard.at({11, 5}));
+    const std::vector<std::pair<scheme::sptr, int>> modes{
+        {code, 1},
+        {code, 5},
+        {std::make_shared<cyclic_code>(2, std::vector{0}), 1},
+        {std::make_shared<cyclic_code>(67, std::vector{0}), 1},
+        {std::make_shared<multilevel>(code, 3, "I"), 2},
+        {std::make_shared<multilevel>(code, 6, "II"), 1},
+        {std::make_shared<multilevel>(code, 5, "II+idle"), 1}};
+    for (const double ratio : {2.0, 3.675, 8.01}) {
+        receiver sink(ratio, {standard, nullptr, {}});
+        for (const auto& [sent, overlap] : modes) {
+            const bytes payload = random_bytes(below(24));
+            expect(receive(sink, transmit(sent, payload, ratio, overlap)) ==
+                       std::vector<bytes>{payload},
+                   "round trip");
+        }
+    }
+}
+
+void check_damaged_samples()
+{
+    const auto code = std::make_shared<cyclic_code>(7, standard.at({7, 3}));
+    receiver sink(2, {standard, nullptr, {}});
+    for (int i = 0; i < 30; ++i) {
+        const bytes payload = random_bytes(20);
+        const auto sent = i % 2 ? scheme::sptr(code) : std::make_shared<multilevel>(code, 9, "II");
+        const floats good = transmit(sent, payload, 2);
+        floats samples(good.begin(), good.begin() + below(good.size()) + 1);
+        const float scale = std::pow(10.0f, below(45) - 30.0f);
+        for (auto& sample : samples)
+            sample *= scale;
+        for (size_t at = below(samples.size()), left = below(3000); left-- && at < samples.size();)
+            samples[at++] = any_float();
+        samples.insert(samples.end(), good.begin(), good.end());
+        const auto received = receive(sink, samples);
+        expect(!received.empty() && received.front() == payload, "the packet after damage");
+    }
+}
+
+//! Headers with a right CRC and any content, each followed by slots of noise.
+void check_hostile_headers()
+{
+    header_modem modem;
+    receiver sink(2, {standard, nullptr, {}});
+    constexpr unsigned tries = 150;
+    for (unsigned i = 0; i < tries; ++i) {
+        header fields{below(below(2) ? 8 : 8192), below(2), {},
+                      below(2) * below(32768),    below(2), 1 + below(30)};
+        const unsigned q = below(3) ? 2 + below(12) : below(2048);
+        fields.mode = {q,
+                       below(2) ? 1 : below(q + 1),
+                       !below(9),
+                       !below(9),
+                       below(4),
+                       1 + below(2) * below(64),
+                       1 + below(2) * below(256)};
+        floats light = modem.write(fields), samples;
+        for (size_t left = below(4000); left--;)
+            light.push_back(below(3) / 2.0f);
+        slot_shaper(2).shape(light, samples);
+        expect(receive(sink, samples).empty(), "no packet from a bare header");
+    }
+    expect(sink.counts().bad_headers + sink.counts().bad_crcs == tries, "each header is counted");
+    expect(sink.counts().bad_crcs > tries / 10, "some headers are followed");
+}
+
+} // namespace
+
+int main()
+{
+    check_bit_coder();
+    check_header_parser();
+    check_hostile_headers();
+    for (const auto& target : kernels::simd_targets()) {
+        kernels::set_simd_target(target);
+        check_vector_math();
+        check_round_trips();
+        check_damaged_samples();
+    }
+}

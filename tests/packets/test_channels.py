@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiver through each impairment. SoX is the channel wherever it can be."""
+
+import numpy as np
+import pytest
+from gnuradio import eppm
+from packets import reference
+from packets.rig import payloads, receive, sox, transmit, with_noise
+from scipy import signal
+
+SENT = [*payloads(2, 300), bytes(300), b"\xff" * 300]
+SWING = 0.2
+FILTERS = ("highpass", -1, 100, "lowpass", -1, 8000)
+MAINS = ["CFL", "Old_IKEA_LED", "Soraa_Healthy"]
+
+
+@pytest.fixture(scope="module", params=[True, False], ids=["fec", "no-fec"])
+def clean(request):
+    return transmit(SENT, amplitude=SWING, fec=request.param)
+
+
+def lamp(data, name, count):
+    """The lamp's light at 48 kHz, looped, with a swing of 1 and no mean."""
+    seconds, volts = np.loadtxt(data / "flicker" / f"{name}.csv", delimiter=",").T
+    loop = 0.002 if name.startswith("Hue") else 0.025
+    light = signal.resample(volts[seconds - seconds[0] < loop - 1e-9], round(loop * 48_000))
+    return np.resize((light - light.mean()) / np.ptp(light), count)
+
+
+@pytest.mark.parametrize(
+    "effects", [("pad", "12345s"), ("vol", -1), FILTERS, ("vol", 5e-4 / SWING, "dcshift", 0.01)]
+)
+def test_start_polarity_filters_and_level(clean, effects):
+    result = receive(sox(clean, *effects, bits=24))
+    assert (result.payloads, result.counts) == (SENT, (4, 0, 0))
+    assert all(result.each("inverted") == (effects == ("vol", -1)))
+
+
+@pytest.mark.parametrize("rate", [44_100, 48_000, 96_000])
+def test_16_bits_at_other_rates(clean, rate):
+    assert receive(sox(clean, rate=rate, bits=16), rate / 12_000).payloads == SENT
+
+
+@pytest.mark.parametrize("ppm", [-5000, -1000, 50, 1000, 5000])
+def test_clock_offset_over_the_longest_packet(ppm):
+    sent = payloads(1, 8191)
+    result = receive(with_noise(sox(transmit(sent), "speed", 1 + ppm / 1e6), 1))
+    assert result.payloads == sent
+    assert result.each("clock_ppm") == pytest.approx(ppm, abs=1)
+
+
+def test_a_clock_that_drifts_within_a_packet():
+    sent = payloads(1, 4096)
+    samples = transmit(sent)
+    index = np.arange(len(samples))
+    wandering = index + np.cumsum(200e-6 * np.sin(2 * np.pi * index / len(index)))
+    assert receive(with_noise(np.interp(wandering, index, samples), 3)).payloads == sent
+
+
+@pytest.mark.parametrize(("name", "swing"), [*((n, 3) for n in MAINS), ("Hue_Color_Day", 0.5)])
+def test_room_lamps(data, clean, name, swing):
+    assert receive(clean + swing * SWING * lamp(data, name, len(clean))).payloads == SENT
+
+
+@pytest.mark.parametrize("name", MAINS)
+@pytest.mark.parametrize(
+    ("speed", "rate", "dimming"),
+    [(1.001, 44_100, None), (0.999, 96_000, None), (0.999, 44_100, 0.05), (1.001, 48_000, 0.95)],
+)
+def test_everything_together(data, name, speed, rate, dimming):
+    light = np.pad(transmit(SENT, amplitude=SWING, dimming=dimming), (7777, 0))
+    light += 3 * SWING * lamp(data, name, len(light))
+    effects = ("speed", speed, *FILTERS, "vol", -5e-4 / SWING, "dcshift", 0.01)
+    assert receive(sox(light, *effects, rate=rate, bits=24), rate / 12_000).payloads == SENT
+
+
+@pytest.mark.parametrize("ratio", [2, 2.003, 2.5, 3.14159, 7.7, 8, 33.3])
+def test_any_ratio_with_a_clock_offset(ratio):
+    samples = sox(transmit(SENT, None, ratio, amplitude=SWING), "speed", 1.001)
+    assert receive(with_noise(samples, 2, ratio), ratio).payloads == SENT
+
+
+@pytest.mark.parametrize("ratio", [2, 4])
+@pytest.mark.parametrize(
+    "room", ["residential_d1", "conference_s1_d1", "hospital_d1", "industrial_d7"]
+)
+def test_rooms_at_25_mslots_with_a_20_mhz_led(data, room, ratio):
+    from scipy.io import loadmat
+
+    response = loadmat(data / "cir" / f"{room}.mat")["averun2"].ravel()
+    pole = np.exp(-2 * np.pi * 20e6 / 1e9)
+    sent = payloads(3, 100)
+    each_ns = signal.lfilter([1 - pole], [1, -pole], transmit(sent, None, 40, fec=False))
+    samples = signal.oaconvolve(each_ns, response)[:: 40 // ratio]
+    assert receive(with_noise(samples, 18, ratio), ratio).payloads == sent
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e-6, 1e4, 1e12])
+def test_any_gain(clean, scale):
+    assert receive(scale * (clean + 20 * SWING)).payloads == SENT
+
+
+def test_a_gain_that_fades_within_a_multilevel_packet():
+    sent = payloads(1, 4000)
+    samples = transmit(sent, eppm.Multilevel(eppm.Code(7, 3, 1), 4, "II"), fec=False)
+    assert receive(samples * np.linspace(1, 0.4, len(samples))).payloads == sent
+
+
+def test_an_led_that_clips_below_turn_on(clean):
+    assert receive(np.maximum(sox(clean, "lowpass", -1, 8000) - SWING / 2, 0)).payloads == SENT
+
+
+def test_link_quality():
+    burst = transmit(SENT[:1])
+    samples = np.concatenate([np.full(1001, burst.mean(), np.float32), burst, burst])
+    result = receive(with_noise(samples, 10))
+    starts = 1001 + 4 * reference.GUARD + np.array([0, len(burst)])
+    assert list(result.each("sample_offset")) == list(starts)
+    assert result.each("snr_db") == pytest.approx(10, abs=0.5)
+    assert result.each("dimming") == pytest.approx(5 / 11)
+
+
+def test_noise_and_silence_give_nothing():
+    noise = np.random.default_rng(0).standard_normal(2_000_000)
+    for samples in (noise, np.cumsum(noise[:400_000]), np.zeros(50_000), np.full(50_000, 0.3)):
+        result = receive(samples)
+        assert (result.payloads, result.counts) == ([], (0, 0, 0))
+
+
+@pytest.mark.parametrize("ratio", [2, 4, 9.1])
+def test_a_photodiode_that_watches_a_display_gives_nothing(data, ratio):
+    import soundfile
+
+    samples, _ = soundfile.read(data / "photodiode" / "bpw34_u3f.flac", always_2d=True)
+    assert receive(samples[:, 0], ratio).payloads == []
+
+
+@pytest.mark.parametrize("place", [0.005, 0.1, 0.5])  # in the preamble, header and payload
+@pytest.mark.parametrize("change", [-9000, -37, -1, 2, 1001, 50_000])
+def test_the_packet_after_a_gap_decodes(clean, place, change):
+    at = round((1 + place) * len(clean) / 4)
+    inserted, dropped = np.zeros(max(change, 0)), max(-change, 0)
+    got = receive(np.concatenate([clean[:at], inserted, clean[at + dropped :]])).payloads
+    assert got in (SENT, [SENT[0], *SENT[2:]])
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 3e38, 1e12])
+@pytest.mark.parametrize("span", [(0.5, 0.5001), (0.005, 0.006), (0, 1)])
+def test_wild_samples_cost_only_their_packet(clean, value, span):
+    first, last = (round((1 + place) * len(clean) / 4) for place in span)
+    samples = clean.copy()
+    samples[first:last] = value
+    assert receive(samples).payloads in (SENT, [SENT[0], *SENT[2:]])
+
+
+def loss(snr_db, fec, count=150):
+    sent = payloads(count, 64)
+    samples = sox(transmit(sent, amplitude=0.5, fec=fec), "speed", 1.0002)
+    got = receive(with_noise(samples, snr_db)).payloads
+    assert set(got) <= set(sent)
+    return 1 - len(got) / count
+
+
+@pytest.mark.parametrize(("fec", "snr_db"), [(False, 3.5), (True, -3.3)])
+def test_within_1_db_of_a_decoder_that_is_given_the_timing(fec, snr_db):
+    assert reference.ideal_loss(snr_db, 64, fec, 600, np.random.default_rng(0)) > 0.1
+    assert loss(snr_db + 1, fec) < 0.1
+
+
+def test_fec_gains_over_3_db():
+    assert loss(0, True) < 0.1 < loss(3, False)
+
+
+def test_every_simd_target(simd):
+    samples = sox(transmit(SENT, amplitude=SWING), "speed", 1.001, *FILTERS)
+    assert receive(with_noise(samples, 2)).payloads == SENT
+
+
+def test_a_long_code_is_found_far_below_the_noise():
+    sent = payloads(40, 64)
+    samples = with_noise(transmit(sent, eppm.Code(35, 17, 8), 2), -5, 2)
+    assert len(receive(samples, 2).payloads) >= 36
+
+
+def test_overlapped_pulses_through_an_led_as_slow_as_they_are():
+    led = signal.bessel(6, 1.921 / 16, norm="delay", fs=2 * np.pi)  # 4 slots of 4 samples
+    samples = signal.lfilter(*led, transmit(SENT, overlap=4, padding=64))
+    assert receive(with_noise(samples, 20)).payloads == SENT
