@@ -108,6 +108,7 @@ def design_interleaver(
     folded, unchanged = margins.fold(channel, cursor, code.q), list(range(code.q))
     shape = checks.response("pulse", (1.0,) if pulse is None else pulse, _native.MAX_OVERLAP)
     error_rate = None
+    found: list[list[int]]
 
     if objective == "margin":
         if pulse is not None:

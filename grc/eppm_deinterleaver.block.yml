@@ -1,0 +1,36 @@
+id: eppm_deinterleaver
+label: EPPM Deinterleaver
+category: '[EPPM]'
+flags: [python]
+
+parameters:
+- id: permutation
+  label: Permutation
+  dtype: raw
+  default: 'list(range(11))'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: out
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 1 <= len(permutation) <= 1024 }
+- ${ sorted(permutation) == list(range(len(permutation))) }
+
+templates:
+  imports: from gnuradio import eppm
+  make: eppm.deinterleaver(${permutation})
+
+documentation: |-
+  Undoes the Interleaver that has the same permutation.
+
+  Permutation: the id of an EPPM Interleaver Design block, or the numbers 0 to Q-1 in any
+  order.
+
+file_format: 1

@@ -1,0 +1,82 @@
+id: eppm_poisson_channel
+label: EPPM Poisson Channel
+category: '[EPPM]'
+flags: [python]
+
+parameters:
+- id: taps
+  label: Taps
+  dtype: real_vector
+  default: '[1.0]'
+- id: cursor
+  label: Cursor (tap index)
+  dtype: int
+  default: '0'
+  hide: part
+- id: signal
+  label: Signal (photoelectrons)
+  dtype: real
+  default: '16'
+- id: background
+  label: Background (photoelectrons)
+  dtype: real
+  default: '4'
+- id: noise
+  label: Noise
+  dtype: bool
+  default: 'True'
+  hide: ${ 'part' if noise else 'none' }
+- id: receiver_noise
+  label: Receiver noise (photoelectrons RMS)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if receiver_noise else 'part' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: light
+  domain: stream
+  dtype: float
+
+outputs:
+- label: counts
+  domain: stream
+  dtype: float
+
+asserts:
+- ${ 1 <= len(taps) <= 4096 }
+- ${ all(0 <= tap < float("inf") for tap in taps) }
+- ${ 0 <= cursor < len(taps) }
+- ${ signal >= 0 }
+- ${ background >= 0 }
+- ${ receiver_noise >= 0 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import eppm
+  make: |-
+    eppm.poisson_channel(${taps}, ${signal}, ${background}, ${seed}, ${cursor},
+        receiver_noise=${receiver_noise}, noise=${noise})
+  callbacks:
+  - set_signal(${signal})
+  - set_background(${background})
+  - set_noise(${noise})
+  - set_receiver_noise(${receiver_noise})
+
+documentation: |-
+  Turns light into photoelectron counts with exact shot noise:
+  out[n] ~ Poisson(signal * sum(taps[l] * in[n + cursor - l]) + background).
+
+  Signal: the mean count from a slot at 1.0.
+  Cursor: the tap that the receiver is timed on. No delay block is needed.
+  Noise: off gives the mean counts.
+  Receiver noise: Gaussian, added to each slot's count.
+
+  Signal, background and noise can change while it runs. For watts and seconds, use the VLC
+  Channel.
+
+file_format: 1
