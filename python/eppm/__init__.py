@@ -26,6 +26,8 @@ from .channel.budget import photoelectrons
 from .channel.responses import ImpulseResponse, load_cir
 from .channel.taps import channel_taps
 from .channel.vlc import vlc_channel
+from .lab.results import SweepResult
+from .lab.sweep import ber_sweep
 from .lab.theory import lower_bound, paper_lower_bound, union_bound
 from .link.captures import read_capture
 from .link.packets import packet_rx, packet_tx
@@ -52,7 +54,9 @@ __all__ = [
     "InterleaverDesign",
     "Multilevel",
     "Scheme",
+    "SweepResult",
     "__version__",
+    "ber_sweep",
     "bessel_pulse",
     "bytes_to_symbols",
     "catalogue",

@@ -2,6 +2,7 @@
 """Flags that several subcommands share."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -43,3 +44,17 @@ def add_scheme_arguments(parser: argparse.ArgumentParser) -> None:
 def scheme_from(args: argparse.Namespace) -> Scheme | None:
     scheme: Scheme | None = args.code
     return scheme
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="threads (default: one a core)")
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
+    )
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        default=sys.stderr.isatty(),
+        help="show a progress bar; on a terminal this is the default",
+    )
