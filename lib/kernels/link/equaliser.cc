@@ -44,19 +44,23 @@ equaliser::fit equaliser::train(const sampler& input, slot_grid grid, const floa
 {
     const size_t count = known.size();
     sample(input, grid, count, 2 * reach);
-    d_columns.resize(tap_limit * count);
+    const size_t stride = column_stride(count);
+    float* columns = kernels::scratch((tap_limit + 1) * stride);
+    float* target = columns + tap_limit * stride;
     for (size_t tap = 0; tap < tap_limit; ++tap) {
         const float* first = &d_input[2 * reach] + tap_order[tap];
-        float* column = &d_columns[tap * count];
+        float* column = columns + tap * stride;
         for (size_t slot = 0; slot < count; ++slot)
             column[slot] = first[2 * slot];
-        remove_drift(column, count);
     }
-    d_output = known;
-    remove_drift(d_output.data(), count);
+    std::copy(known.begin(), known.end(), target);
+    for (float* column = columns; column <= target; column += stride) {
+        remove_drift(column, count);
+        std::fill(column + count, column + stride, 0.0f);
+    }
 
-    const regression best = regress(d_columns.data(), tap_limit, d_output.data(), count);
-    d_inverted = dot(d_columns.data(), d_output.data(), count) < 0;
+    const regression best = regress(columns, tap_limit, target, count);
+    d_inverted = dot(columns, target, count) < 0;
     keep(best.weights, best.gain);
     return {best.explained, best.snr};
 }

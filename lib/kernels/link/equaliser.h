@@ -63,7 +63,7 @@ private:
 
     floats d_taps{1}; // Half a slot apart, centred.
     bool d_inverted = false;
-    floats d_input, d_output, d_columns;
+    floats d_input, d_output;
 };
 
 } // namespace gr::eppm::link

@@ -58,19 +58,20 @@ struct normal_equations {
 
 regression regress(const float* columns, size_t column_count, const float* target, size_t rows)
 {
-    const double energy = dot(target, target, rows);
-    const double loading = ridge * dot(columns, columns, rows);
+    const size_t stride = column_stride(rows);
+    const double energy = dot(target, target, stride);
+    const double loading = ridge * dot(columns, columns, stride);
     normal_equations equations;
     regression best;
     size_t used = 0;
     double share = 0;
     for (size_t n = 0; n < column_count; ++n) {
-        const float* column = columns + n * rows;
+        const float* column = columns + n * stride;
         doubles products(n + 1);
         for (size_t j = 0; j <= n; ++j)
-            products[j] = dot(column, columns + j * rows, rows);
+            products[j] = dot(column, columns + j * stride, stride);
         products[n] += loading;
-        if (!equations.add_column(std::move(products), dot(column, target, rows)))
+        if (!equations.add_column(std::move(products), dot(column, target, stride)))
             break;
         share += equations.projection[n] * equations.projection[n] / energy;
         const double explained =

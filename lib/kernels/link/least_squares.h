@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstddef>
+#include "kernels/simd.h"
+
 #include <vector>
 
 namespace gr::eppm::link
@@ -14,8 +15,14 @@ struct regression {
     double explained = 0;        //!< The share of the target's energy, less that due to chance.
 };
 
+//! Floats from one column to the next. Whole, aligned vectors keep the products fast.
+constexpr size_t column_stride(size_t rows)
+{
+    return kernels::round_up(rows, 2 * kernels::max_lanes);
+}
+
 //! Fits `target` with as many leading columns as an information criterion justifies.
-//! The columns lie one after another, `rows` values each.
+//! It and each column hold `rows` values, and then zeros up to column_stride(rows).
 regression regress(const float* columns, size_t column_count, const float* target, size_t rows);
 
 } // namespace gr::eppm::link
