@@ -48,6 +48,6 @@ documentation: |-
   Own Scheme: needed only if the sender's code has offsets of its own.
   Permutation: needed only if the sender has one.
 
-  A Function Probe can read the counters: detections, bad_headers, bad_crcs and packets.
+  Python or a Function Probe can read the counters: detections, bad_headers, bad_crcs and packets.
 
 file_format: 1
