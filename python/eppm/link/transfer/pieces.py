@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The file-transfer format, version 1: a file and its digest, cut into pieces.
+
+Every piece describes the whole transfer, so a receiver can start from any of them.
+docs/transfer.md gives the layout.
+"""
+
+import hashlib
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+MAGIC = 0x46
+VERSION = 1
+DIGEST_BYTES = 32
+LARGEST_FILE = 2**32 - 1 - DIGEST_BYTES
+DEFAULT_PIECE_BYTES = 256
+FILLER = b"\0"
+
+_HEADER = struct.Struct(">BB4sIHI")
+HEADER_BYTES = _HEADER.size
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """What all the pieces of one file have in common. `tag` is the start of its digest."""
+
+    tag: bytes
+    size: int
+    piece_bytes: int
+
+    @property
+    def count(self) -> int:
+        """The number of pieces."""
+        return -(-(self.size + DIGEST_BYTES) // self.piece_bytes)
+
+    def length(self, index: int) -> int:
+        """Return the bytes in a piece: only the last one may be short."""
+        return min(self.piece_bytes, self.size + DIGEST_BYTES - index * self.piece_bytes)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One packet's share of the file followed by its digest."""
+
+    transfer: Transfer
+    index: int
+    data: bytes
+
+    def pack(self) -> bytes:
+        """Return the payload of the packet that carries this piece."""
+        of = self.transfer
+        return _HEADER.pack(MAGIC, VERSION, of.tag, of.size, of.piece_bytes, self.index) + self.data
+
+    @classmethod
+    def unpack(cls, payload: bytes) -> "Piece":
+        """Parse a payload, or raise ValueError with the reason why it is not a piece."""
+        if len(payload) <= HEADER_BYTES or payload[0] != MAGIC:
+            raise ValueError("not part of a file")
+        _, version, tag, size, piece_bytes, index = _HEADER.unpack_from(payload)
+        if version != VERSION:
+            raise ValueError(f"in version {version} of the transfer format; this reads {VERSION}")
+        transfer, data = Transfer(tag, size, piece_bytes), payload[HEADER_BYTES:]
+        if len(data) != transfer.length(index) or size > LARGEST_FILE:
+            raise ValueError("with a length that contradicts their header")
+        return cls(transfer, index, data)
+
+
+def digest_of(stream: BinaryIO) -> bytes:
+    """Return the SHA-256 of a whole file."""
+    digest = hashlib.sha256()
+    stream.seek(0)
+    while block := stream.read(1 << 16):
+        digest.update(block)
+    return digest.digest()
+
+
+class Cutter:
+    """The pieces of a seekable file, read afresh each time that they are iterated."""
+
+    def __init__(self, stream: BinaryIO, piece_bytes: int = DEFAULT_PIECE_BYTES) -> None:
+        size = stream.seek(0, 2)
+        if size > LARGEST_FILE:
+            raise ValueError(f"the file has {size:,} bytes; the limit is {LARGEST_FILE:,}")
+        self._stream = stream
+        self.digest = digest_of(stream)
+        self.transfer = Transfer(self.digest[:4], size, piece_bytes)
+
+    def __iter__(self) -> Iterator[Piece]:
+        transfer, seen = self.transfer, hashlib.sha256()
+        self._stream.seek(0)
+        for index in range(transfer.count):
+            left = transfer.size - index * transfer.piece_bytes
+            data = self._stream.read(max(0, min(left, transfer.piece_bytes)))
+            seen.update(data)
+            if len(data) < transfer.length(index):
+                if seen.digest() != self.digest:
+                    raise ValueError("the file changed while it was being sent")
+                data += self.digest[max(0, -left) :][: transfer.length(index) - len(data)]
+            yield Piece(transfer, index, data)
