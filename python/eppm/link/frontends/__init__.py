@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where samples come from and go to, named by a file or by KIND[:ARGS]."""
+
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from . import audio, files, radios, zeromq
+from .ends import Settings, Sink, Source
+
+__all__ = ["RADIOS", "Settings", "Sink", "Source", "kind_of", "open_sink", "open_source"]
+
+RADIOS = ("uhd", "soapy")
+
+
+def kind_of(name: str) -> tuple[str, str]:
+    """Split a front end's name into its kind and the rest."""
+    kind, _, rest = name.partition(":")
+    if name.startswith(("tcp://", "ipc://")):
+        return "zmq", name
+    return (kind, rest) if kind in ("audio", "zmq", *RADIOS) else ("file", name)
+
+
+def _checked_kind(name: str, settings: Settings) -> tuple[str, str]:
+    kind, rest = kind_of(name)
+    for option in ("gain", "antenna", "subdev"):
+        if kind not in RADIOS and getattr(settings, option) is not None:
+            raise ValueError(f"--{option} applies only to uhd and soapy")
+    return kind, rest
+
+
+def open_source(name: str, settings: Settings) -> Source:
+    """Open a front end for receiving."""
+    kind, rest = _checked_kind(name, settings)
+    if kind == "file":
+        return files.file_source(Path(rest), settings)
+    if kind in RADIOS:
+        return radios.source(kind, rest, settings)
+    return (audio.source if kind == "audio" else zeromq.source)(rest, settings)
+
+
+def open_sink(name: str, settings: Settings) -> AbstractContextManager[Sink]:
+    """Open a front end for sending. A file takes its name when the context ends with no error."""
+    kind, rest = _checked_kind(name, settings)
+    if kind == "file":
+        return files.file_sink(Path(rest), settings)
+    if kind in RADIOS:
+        return nullcontext(radios.sink(kind, rest, settings))
+    return nullcontext((audio.sink if kind == "audio" else zeromq.sink)(rest, settings))

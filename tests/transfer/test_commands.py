@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `send` and `receive` do with gaps, interruptions and mistakes."""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import COMMAND, assert_one_line_error
+
+
+def send(cli, *options):
+    result = cli("send", "in", "--to", "tx.f32", *options)
+    assert result.returncode == 0, result.stderr
+    return np.fromfile("tx.f32", "<f4")
+
+
+def receive(cli, samples, *options):
+    samples.tofile("rx.f32")
+    return cli("receive", "rx.f32", "--out", "out", *options)
+
+
+def test_an_empty_file(cli, message):
+    Path("in").write_bytes(b"")
+    result = receive(cli, send(cli))
+    assert hashlib.sha256(b"").hexdigest() in result.stdout
+    assert Path("out").read_bytes() == b""
+
+
+@pytest.mark.parametrize(
+    "options", [("--code", "7,3,1:II:2", "--no-fec"), ("--burst", "--packet-size", 8175)]
+)
+def test_the_receiver_follows_the_sender(cli, message, options):
+    assert receive(cli, send(cli, *options)).returncode == 0
+    assert Path("out").read_bytes() == message
+
+
+def test_an_interleaver_and_overlapped_pulses(cli, message):
+    interleaver = ("--permutation", "0,1,2,3,5,4,8,10,9,6,7")
+    samples = send(cli, "--overlap", 2, *interleaver)
+    assert receive(cli, samples).returncode == 1
+    assert receive(cli, samples, *interleaver).returncode == 0
+
+
+def test_levels(cli, message):
+    samples = send(cli, "--dimming", "20%", "--amplitude", 0.5, "--bias", -0.1)
+    assert (samples.min(), samples.max()) == pytest.approx((-0.1, 0.4))
+    assert (samples.mean() + 0.1) / 0.5 == pytest.approx(0.2, abs=0.02)
+    assert receive(cli, samples).returncode == 0
+
+
+def test_a_pipe_gives_the_same_samples(cli, message):
+    cli("send", "-", "--to", "piped.f32", input=message, text=False)
+    np.testing.assert_array_equal(np.fromfile("piped.f32", "<f4"), send(cli))
+
+
+def test_standard_output_holds_only_the_file(cli, message):
+    send(cli)
+    assert cli("receive", "tx.f32", "--out", "-", text=False).stdout == message
+
+
+def test_a_gap_is_named_and_the_rest_is_kept(cli, message):
+    samples = send(cli)
+    middle = len(samples) // 2
+    Path("out").write_text("older")
+    result = receive(cli, np.delete(samples, np.s_[middle : middle + 1001]))
+    assert result.returncode == 1
+    assert "missing 1 of 5 packets" in result.stderr
+    assert ": 2; what came is kept in out.partial" in result.stderr
+    assert Path("out").read_text() == "older"
+    assert Path("out.partial").read_bytes() == message[:512] + bytes(256) + message[768:]
+
+
+def test_a_late_joiner_fills_gaps_from_repeats(cli, message):
+    samples = send(cli, "--repeat", 2)
+    count = len(samples)
+    samples[int(0.85 * count) :][:2000] = np.nan
+    assert receive(cli, samples[int(0.23 * count) :]).returncode == 0
+    assert Path("out").read_bytes() == message
+    assert not Path("out.partial").exists()
+
+
+def test_size_limit(cli, message):
+    result = receive(cli, send(cli), "--max-size", "1k", "--quiet")
+    assert_one_line_error(result, "size limit of 1,000 bytes")
+    assert not list(Path().glob("out*"))
+
+
+def test_ctrl_c_while_sending_leaves_the_older_recording(start, message):
+    Path("tx.wav").write_text("older")
+    sender = start("send", "in", "--to", "tx.wav", "--repeat", "2000", "--sample-rate", "96k")
+    assert "sent" in sender.stderr.readline()
+    sender.send_signal(signal.SIGINT)
+    assert sender.wait(60) == 130
+    assert [path.read_text() for path in Path().glob("tx*")] == ["older"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("send absent --to tx.wav", "absent"),
+        ("send in --to tx.mp3", ".wav"),
+        ("send in --to nowhere/tx.wav", "does not exist"),
+        ("send in --to tx.wav --repeat forever", "fill the disk"),
+        ("send in --to tx.wav --dimming 2", "dimming"),
+        ("send in --to tx.wav --sample-rate 8k", "--slot-rate"),
+        ("send in --to tx.wav --gain 3", "--gain"),
+        ("send in --to zmq:port", "needs a port"),
+        ("receive in --out in", "replace the input"),
+        ("receive in --out .", "folder"),
+        ("receive in --out out", "unknown kind"),
+    ],
+)
+def test_mistakes_get_one_line_and_leave_nothing(cli, message, line, cause):
+    assert_one_line_error(cli(*line.split()), cause)
+    assert os.listdir() == ["in"]
+
+
+def peak_megabytes(line):
+    """Measure from a small parent, since a child's peak starts at its parent's size."""
+    parent = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    return (
+        int(subprocess.check_output([sys.executable, "-c", parent, COMMAND, *line.split()])) / 1024
+    )
+
+
+def test_memory_is_flat(message):
+    peaks = []
+    for size in (8_000, 80_000):
+        Path("in").write_bytes(np.random.default_rng(7).bytes(size))
+        lines = ("send in --to tx.wav -q", "receive tx.wav --out out -q")
+        peaks.append([peak_megabytes(line) for line in lines])
+    assert os.path.getsize("tx.wav") > 40e6
+    assert np.diff(peaks, axis=0).max() < 8

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A file through `send`, a channel made by SoX, and `receive`, with no setting changed."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+pytestmark = pytest.mark.skipif(not shutil.which("sox"), reason="SoX is not installed")
+
+FILTERS = "highpass -1 100 lowpass -1 8000"
+FAINT = 5e-4
+
+
+def sox(line):
+    subprocess.run(["sox", "-R", *line.split()], check=True, capture_output=True)
+
+
+def lamp(path, seconds, count, rate):
+    """Loop the start of a lamp's recording, with a swing of 1."""
+    times, volts = np.loadtxt(path, delimiter=",", unpack=True)
+    step = (times[-1] - times[0]) / (len(times) - 1)
+    period = volts[: round(seconds / step)]
+    looped = np.resize(period - period.mean(), round((count / rate + 0.01) / step))
+    soundfile.write("lamp.wav", looped / np.ptp(period) / 2, round(1 / step), "FLOAT")
+    sox(f"lamp.wav slow.wav rate {rate}")
+    return 2 * soundfile.read("slow.wav")[0][:count]
+
+
+@pytest.fixture
+def sent(cli, message):
+    assert cli("send", "in", "--to", "tx.wav").returncode == 0
+    info = soundfile.info("tx.wav")
+    assert (info.samplerate, info.channels) == (48_000, 1)
+    assert np.abs(soundfile.read("tx.wav")[0]).max() < 1
+    return message
+
+
+def receive(cli, sent, name="rx.wav"):
+    result = cli("receive", name, "--out", "out")
+    assert result.returncode == 0, result.stderr
+    assert Path("out").read_bytes() == sent
+    return result.stdout
+
+
+@pytest.mark.parametrize(
+    ("flicker", "ppm", "rate", "side", "encoding"),
+    [
+        ("CFL", 1000, 44_100, 1, "PCM_24"),
+        ("Old_IKEA_LED", -1000, 96_000, 2, "FLOAT"),
+        ("Soraa_Healthy", -1000, 44_100, 2, "PCM_16"),
+    ],
+)
+def test_everything_together(cli, sent, data, flicker, ppm, rate, side, encoding):
+    speed = 1 + ppm * 1e-6
+    sox(f"tx.wav -e float line.wav vol -0.5 pad 0.3217 0.1 speed {speed} {FILTERS} rate {rate}")
+    signal = soundfile.read("line.wav")[0]
+    signal /= np.ptp(signal)
+    light = signal + 3 * lamp(data / "flicker" / f"{flicker}.csv", 0.025, len(signal), rate) + 20
+    noise = np.random.default_rng(6).normal(0, 0.1, len(light))
+    loud = noise + 0.3 * np.sin(2 * np.pi * 50 * np.arange(len(light)) / rate)
+    sides = [FAINT * light, loud] if side == 1 else [loud, FAINT * light]
+    soundfile.write("rx.wav", np.transpose(sides), rate, encoding)
+    report = receive(cli, sent)
+    assert f"inverted, channel {side}" in report
+    assert int(re.search(r"clock (\S+) ppm", report)[1]) == pytest.approx(ppm, abs=50)
+
+
+def test_smart_bulb(cli, sent, data):
+    signal, rate = soundfile.read("tx.wav")
+    bulb = lamp(data / "flicker" / "Hue_Color_Day.csv", 0.002, len(signal), rate)
+    soundfile.write("rx.wav", (signal + bulb * np.ptp(signal) / 2) / 2, rate)
+    receive(cli, sent)
+
+
+@pytest.mark.parametrize(
+    ("name", "effects"),
+    [
+        ("rx.wav", f"vol -0.5 pad 0.1234 speed 1.001 {FILTERS} rate 44100 remix 0 1"),
+        ("rx.flac", f"vol 0.5 speed 0.999 {FILTERS} rate 96000 remix 1 0"),
+        ("rx.wav", "remix 1 1v-1"),
+    ],
+)
+def test_sox_alone(cli, sent, name, effects):
+    sox(f"tx.wav -b 16 {name} {effects}")
+    receive(cli, sent, name)
+
+
+def test_a_real_photodiode_gives_no_file(cli, message, data):
+    shutil.copy(data / "photodiode" / "bpw34_u3f.flac", "diode.flac")
+    sox("diode.flac rx.wav rate 48000")
+    for name in ("diode.flac", "rx.wav"):
+        result = cli("receive", name, "--out", "out")
+        assert result.returncode == 1
+        assert "no packets" in result.stderr
+    assert not list(Path().glob("out*"))
