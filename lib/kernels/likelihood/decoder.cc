@@ -34,11 +34,11 @@ void likelihood_decoder::restart()
 
 size_t likelihood_decoder::decide(const float* windows, size_t n, int32_t* symbols)
 {
-    const size_t searched = d_table ? std::min(n, d_partial_windows) : n;
-    d_partial_windows -= std::min(n, d_partial_windows);
+    const size_t partial = std::min(n, d_partial_windows), searched = d_table ? partial : n;
+    d_partial_windows -= partial;
     size_t written = 0;
     for (size_t i = 0; i < searched; i++)
-        written += d_search.step(windows + i * length(), d_levels, symbols + written);
+        written += d_search.step(windows + i * length(), i < partial, d_levels, symbols + written);
     if (searched < n) {
         d_table->decide(windows + searched * length(), n - searched,
                         written > 0 ? symbols[written - 1] : d_previous, symbols + written);

@@ -66,9 +66,10 @@ symbol_responses::symbol_responses(const scheme& sent, const light_path& given, 
 
     d_early = choose_early(path.cursor, at, survivors);
     d_lead = path.cursor - d_early;
-    d_from_later.resize(d_length);
-    for (size_t i = 0; i < d_early; i++)
-        d_from_later[(i + (d_length - 1) * d_early) % d_length] += static_cast<float>(d_mean[i]);
+    d_from_later.resize(d_length + d_lead);
+    for (size_t i = 0; i < d_from_later.size(); i++)
+        for (size_t delay = d_length; delay <= d_early + i; delay += d_length)
+            d_from_later[i] += static_cast<float>(d_mean[d_early + i - delay]);
 }
 
 // A Gaussian estimate of the worst error among a few neighbouring symbols, when `reach` slots from

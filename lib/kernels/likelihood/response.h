@@ -35,7 +35,7 @@ public:
 
     const float* window(size_t symbol) const { return whole(symbol) + d_early; }
     const float* tail(size_t symbol) const { return window(symbol) + d_length; }
-    //! The mean light that later symbols put into a window.
+    //! The mean light that later symbols put into a window, and into the lead() slots after it.
     const std::vector<float>& from_later() const { return d_from_later; }
 
 private:

@@ -40,6 +40,12 @@ namespace gr::eppm::kernels
 
 HWY_EXPORT(score_window);
 
+static double log_likelihood(double count, double light, levels at)
+{
+    const double mean = least_count(at) + at.signal * light;
+    return std::isfinite(count) ? count * std::log(mean) - mean : 0;
+}
+
 survivor_search::survivor_search(const symbol_responses& responses, int survivors)
     : d_responses(responses), d_survivors(responses.tail_length() > 0 ? survivors : 1),
       d_memory((responses.tail_length() + responses.length() - 1) / responses.length()),
@@ -67,7 +73,18 @@ void survivor_search::restart()
     d_undecided = 0;
 }
 
-void survivor_search::extend(uint32_t parent, const float* window, levels at)
+double survivor_search::score_ahead(const history& from, size_t symbol, const float* window,
+                                    levels at) const
+{
+    double score = 0;
+    for (size_t t = 0, i = d_responses.length(); t < d_responses.lead(); t++, i++)
+        score += log_likelihood(
+            window[i], from.tail[i] + d_responses.tail(symbol)[t] + d_responses.from_later()[i],
+            at);
+    return score;
+}
+
+void survivor_search::extend(uint32_t parent, const float* window, bool partial, levels at)
 {
     const history& from = d_histories[parent];
     for (size_t i = 0; i < d_others.size(); i++)
@@ -77,7 +94,8 @@ void survivor_search::extend(uint32_t parent, const float* window, levels at)
     (window, d_others.data(), d_others.size(), d_light.data(), d_stride,
      static_cast<float>(at.signal), d_scores.data());
     for (size_t m = 0; m < d_responses.size(); m++) {
-        const double score = from.score + (std::isfinite(d_scores[m]) ? d_scores[m] : -1e39);
+        const double score = from.score + (std::isfinite(d_scores[m]) ? d_scores[m] : -1e39) +
+                             (partial ? score_ahead(from, m, window, at) : 0);
         if (d_extensions.size() < d_survivors || score > d_extensions.back().score)
             offer({score, parent, static_cast<int32_t>(m)});
     }
@@ -125,11 +143,11 @@ void survivor_search::adopt_extensions()
     d_histories.swap(d_next);
 }
 
-size_t survivor_search::step(const float* window, levels at, int32_t* symbol)
+size_t survivor_search::step(const float* window, bool partial, levels at, int32_t* symbol)
 {
     d_extensions.clear();
     for (uint32_t parent = 0; parent < d_alive; parent++)
-        extend(parent, window, at);
+        extend(parent, window, partial, at);
     adopt_extensions();
     if (d_undecided < d_delay) {
         d_undecided++;
@@ -143,11 +161,8 @@ size_t survivor_search::finish(const float* rest, size_t n, levels at, int32_t* 
 {
     for (size_t h = 0; h < d_alive; h++) {
         history& each = d_histories[h];
-        for (size_t i = 0; i < std::min(n, each.tail.size()); i++) {
-            const double mean = least_count(at) + at.signal * each.tail[i];
-            if (std::isfinite(rest[i]))
-                each.score += rest[i] * std::log(mean) - mean;
-        }
+        for (size_t i = 0; i < n; i++)
+            each.score += log_likelihood(rest[i], each.tail[i], at);
     }
     const auto best =
         std::max_element(d_histories.begin(), d_histories.begin() + d_alive,

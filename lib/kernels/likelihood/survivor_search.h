@@ -15,8 +15,11 @@ public:
 
     //! Windows between a symbol's own and its decision.
     size_t delay() const { return d_delay; }
-    //! Scores one window, leaving out slots that are not finite. Returns 1 if it wrote a symbol.
-    size_t step(const float* window, levels at, int32_t* symbol);
+    /*!
+     * Scores one window, leaving out slots that are not finite. Returns 1 if it wrote a symbol.
+     * A `partial` window opens before the stream does, so the lead() slots after it count too.
+     */
+    size_t step(const float* window, bool partial, levels at, int32_t* symbol);
     //! Scores the n slots after the last window, writes the undecided symbols, and starts anew.
     size_t finish(const float* rest, size_t n, levels at, int32_t* symbols);
 
@@ -33,7 +36,8 @@ private:
     };
 
     void restart();
-    void extend(uint32_t parent, const float* window, levels at);
+    void extend(uint32_t parent, const float* window, bool partial, levels at);
+    double score_ahead(const history& from, size_t symbol, const float* window, levels at) const;
     void offer(extension candidate);
     bool same_state(extension a, extension b) const;
     void adopt_extensions();

@@ -35,13 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="of the search (default 0)"
     )
-    parser.add_argument(
-        "--effort",
-        type=quantity(),
-        default=1.0,
-        metavar="N",
-        help="scales the search's work (default 1)",
-    )
+
     parser.add_argument(
         "--time-limit",
         type=quantity("s"),
@@ -65,7 +59,6 @@ def run(args: argparse.Namespace) -> int:
         method=args.method,
         objective=args.objective,
         seed=args.seed,
-        effort=args.effort,
         time_limit=args.time_limit,
     )
     if args.out:

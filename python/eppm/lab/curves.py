@@ -40,9 +40,9 @@ def draw_rates(
     counted = np.where(y > 0, y, np.nan)
     style = {"markersize": 4.5, "linewidth": 1.3} | style
     axes.plot(x, counted, **style)
-    axes.errorbar(
-        x, counted, [y - low, high - y], fmt="none", color=style["color"], capsize=2, linewidth=0.8
-    )
+    if y.any():
+        bars = np.maximum([y - low, high - y], 0)
+        axes.errorbar(x, counted, bars, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
     axes.plot(x[y == 0], high[y == 0], "v", color=style["color"], markerfacecolor="none")
     axes.set_yscale("log")
 

@@ -56,6 +56,7 @@ class Link:
     survivors: int
     group: int
     objective: str | None  # of an interleaver that is still to be designed
+    effort: float
     peak_count: float | None  # in the brightest slot, where a peak power is what was given
 
     @property
@@ -95,6 +96,7 @@ class Link:
             background=self.background + self.receiver_noise**2,
             pulse=self.pulse if self.pulse.size > 1 else None,
             decoder=self.receiver,
+            effort=self.effort,
             **options,
         )
 
@@ -183,9 +185,12 @@ def make_link(given: Mapping[str, Any]) -> Link:
         receiver=values["receiver"],
         survivors=values["survivors"],
         group=values["group"],
+        effort=checks.positive("effort", values["effort"]),
         objective=values["interleaver"] if values["interleaver"] in OBJECTIVES else None,
         peak_count=None if values["power"] is None else per_watt * values["power"],
     ).with_permutation(_permutation(values["interleaver"], scheme, v))
     _native.Channel(link.taps, link.signal, link.background, 0, link.cursor)
     _native.SymbolSplitter(scheme, link.group)
+    if link.survivors != 1 and link.receiver != "ml" and "receiver" not in given:
+        raise ValueError("survivors has no effect without receiver ml")
     return link

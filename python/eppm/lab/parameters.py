@@ -142,6 +142,7 @@ PARAMETERS = {
         read=_interleaver,
         is_list=True,
     ),
+    "effort": Parameter("Search effort", "scales the work of an interleaver's search", 1.0),
     "receiver": Parameter(
         "Receiver",
         "correlator, or ml for likelihood with feedback",

@@ -96,14 +96,16 @@ def expand(shared: Mapping[str, Any], curves: Iterable[Mapping[str, Any]] | None
     points: list[Point] = []
     for curve in curves or [{}]:
         given = {"code": default("code")} | overridden(shared, curve)
-        label = {"label": str(given.pop("label"))} if "label" in given else {}
+        own: dict[str, Any] = {"label": str(given.pop("label"))} if "label" in given else {}
+        if "symbols" in given:
+            own["symbols"] = _count("symbols", given.pop("symbols"), 1)
         axes = {name: read_values(name, value) for name, value in given.items()}
         axes = {name: axes[name] for name in PARAMETERS if name in axes}
         if len(points) + math.prod(map(len, axes.values())) > _MOST_POINTS:
             raise ValueError(f"the sweep has more than {_MOST_POINTS} points")
         for combination in itertools.product(*axes.values()):
             values = dict(zip(axes, combination, strict=True))
-            points.append(Point(label | _as_json(values), make_link(values)))
+            points.append(Point(own | _as_json(values), make_link(values)))
     return points
 
 
@@ -148,7 +150,7 @@ def read_settings(path: FilePath) -> dict[str, Any]:
             raise ValueError("it holds no settings")
         curves = curves if isinstance(curves, list) else [curves]
         return shared | {
-            "curves": [_table(curve, [*PARAMETERS, "label"], folder) for curve in curves]
+            "curves": [_table(curve, [*PARAMETERS, "label", "symbols"], folder) for curve in curves]
         }
     except tomllib.TOMLDecodeError as error:
         raise ValueError(

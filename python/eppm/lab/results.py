@@ -18,7 +18,7 @@ from .pictures import FORMATS
 
 _FORMAT, _VERSION = "gr-eppm results", 1
 _CONFIDENCE = 0.95
-_MOST_THEORY = 1 << 18  # Q squared times the symbols that the taps reach
+_MOST_THEORY = 1 << 18  # Q times the slots that a symbol reaches
 
 
 def interval(errors: float, trials: float) -> tuple[float, float]:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,11 @@ def run_sweep(
 
     result = _resumed(checkpoint, settings_of(points, rules))
     done = {record["index"] for record in result.points}
-    tallies = [Tally(i, point.link, rules) for i, point in enumerate(points) if i not in done]
+    tallies = [
+        Tally(i, point.link, replace(rules, symbols=point.given.get("symbols", rules.symbols)))
+        for i, point in enumerate(points)
+        if i not in done
+    ]
     if not tallies:
         return result
     style = "{percentage:3.0f}% |{bar}| {n:.1f}/{total:.0f} points [{elapsed}<{remaining}]"
@@ -105,9 +110,9 @@ def ber_sweep(
     """Count errors at every combination of the parameters, which are those of `gr-eppm ber`.
 
     Each parameter takes a value, a list or a range such as "1uW:10uW:5:log". Each of `curves` is
-    a dict of further parameters, and may have a "label". A point stops at `errors` symbol errors
-    or at `symbols` symbols; with neither, at 200 or ten million. Finished points are kept in the
-    JSON file `checkpoint`, and the same call resumes from it.
+    a dict of further parameters, and may have a "label" and its own "symbols". A point stops at
+    `errors` symbol errors or at `symbols` symbols; with neither, at 200 or ten million. Finished
+    points are kept in the JSON file `checkpoint`, and the same call resumes from it.
     """
     rules = make_rules(symbols, errors, seed, alphabet)
     return run_sweep(

@@ -14,7 +14,7 @@ from ..schemes.arrays import checked_permutation
 from ..schemes.codes import Code
 from ..schemes.interleaving import margins
 
-_MOST_PAIRS = 150_000
+_MOST_PAIRS = 200_000
 _NEARLY_NORMAL = 1e6
 
 
@@ -45,15 +45,14 @@ def _checked(code: Code, signal: float, background: float, taps: Numbers, cursor
 
 
 def _stray_light(spill: Floats, q: int) -> Floats:
-    """The light that neighbours put into a symbol: for all their values, or a fixed sample."""
-    room = max(1, _MOST_PAIRS // (q * q))
-    if q ** len(spill) <= room:
-        values = np.indices((q,) * len(spill)).reshape(len(spill), q ** len(spill))
-    else:
-        values = (np.random.PCG64(0).random_raw((len(spill), room)) % np.uint64(q)).astype(int)
-    return np.asarray(
-        sum((light[sent] for light, sent in zip(spill, values, strict=True)), np.zeros((1, q)))
-    )
+    """The light from neighbours: for all values of the strongest, and a sample of the others'."""
+    stray, bits = np.zeros((1, q)), np.random.PCG64(0)
+    for light in sorted(spill, key=lambda each: -each.sum()):
+        if len(stray) == 1 or len(stray) * q**3 <= _MOST_PAIRS:
+            stray = (stray[:, None] + light).reshape(-1, q)
+        else:
+            stray = stray + light[bits.random_raw(len(stray)).argsort() % q]
+    return stray
 
 
 def union_bound(
@@ -82,6 +81,7 @@ def union_bound(
     own = (cursor + early) // q
     stray = _stray_light(np.delete(light, own, axis=0), q)
 
+    stray = stray[:: 1 + len(stray) * q * q // (4 * _MOST_PAIRS)]
     means = background + light[own] + stray[:, None]  # (neighbours, m, slot)
     right, wrong = (means * sent) @ (1 - sent).T, (means * (1 - sent)) @ sent.T
     m, j = np.nonzero(~np.eye(q, dtype=bool))

@@ -1,0 +1,64 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Prints the tables of docs/performance.md. Source build/env.sh first.
+
+EPPM_SIMD=AVX2 holds our kernels to that target, and REPEATS sets the number of repeats.
+"""
+
+import argparse
+import re
+from pathlib import Path
+
+import arrays
+import flowgraphs
+import limits
+import numpy as np
+import sweeps
+from gnuradio import eppm, gr
+from harness import on_cores
+from threadpoolctl import threadpool_info, threadpool_limits
+
+ROWS = {
+    "decode": arrays.decode_rows,
+    "poisson": arrays.poisson_rows,
+    "blocks": flowgraphs.block_rows,
+    "ml": flowgraphs.likelihood_rows,
+    "ber": sweeps.sweep_rows,
+}
+TABLES = {"bandwidth": limits.bandwidth_table, "growth": limits.growth_table}
+
+
+def _machine() -> str:
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    blas = ", ".join(
+        f"{each['internal_api']} {each['version']} on {each.get('architecture')}"
+        for each in threadpool_info()
+    )
+    return f"{processor[1] if processor else 'Unknown processor'}; ours on {eppm.simd_target()}; GNU Radio {gr.version()}; NumPy {np.__version__} with {blas or 'no OpenBLAS'}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", help=f"any of {', '.join(ROWS | TABLES)} (default: all)"
+    )
+    parts = parser.parse_args().parts or [*ROWS, *TABLES]
+    if unknown := set(parts) - {*ROWS, *TABLES}:
+        parser.error(f"no part is called {unknown.pop()}")
+    print(_machine(), end="\n\n")
+    if ROWS.keys() & parts:
+        print("| Ours | M/s | Baseline | M/s | Ratio | Aim |\n|---|---:|---|---:|---:|---:|")
+    with on_cores(1), threadpool_limits(1):
+        for row in (row for name in ROWS if name in parts for row in ROWS[name]()):
+            missed = " (missed)" * (row.ratio < (row.target or 0))
+            print(
+                f"| {row.name} | {row.ours_rate / 1e6:,.0f} | {row.baseline} | "
+                f"{row.baseline_rate / 1e6:,.0f} | {row.ratio:.2f} | {row.target}{missed} |",
+                flush=True,
+            )
+        for name in (name for name in TABLES if name in parts):
+            print("", *TABLES[name](), sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Removes the files in MANIFEST, Python's caches of them, and the folders that this leaves empty.
+cmake_minimum_required(VERSION 3.22)
+
+if(NOT EXISTS ${MANIFEST})
+    message(FATAL_ERROR "Nothing was installed from this build folder")
+endif()
+file(STRINGS ${MANIFEST} installed ENCODING UTF-8)
+foreach(file ${installed})
+    set(path "$ENV{DESTDIR}${file}")
+    cmake_path(GET path PARENT_PATH folder)
+    file(REMOVE "${path}")
+    if(EXISTS "${path}")
+        message(FATAL_ERROR "Cannot remove ${path}: this may need sudo")
+    endif()
+    if(path MATCHES "\\.py$")
+        file(REMOVE_RECURSE "${folder}/__pycache__")
+    endif()
+    # General folders such as bin and lib stay, even when they are empty.
+    while(folder MATCHES "/(gnuradio|gnuradio-eppm|gr-eppm)(/(eppm|grc|examples|docs)(/.*)?)?$")
+        file(GLOB left "${folder}/*")
+        if(left)
+            break()
+        endif()
+        file(REMOVE_RECURSE "${folder}")
+        cmake_path(GET folder PARENT_PATH folder)
+    endwhile()
+endforeach()

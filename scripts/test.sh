@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Installs what is missing, builds with warnings as errors, and runs every check.
+# With arguments, it runs only pytest, with those.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+scripts/setup.sh run build test
+if ! cmp --silent scripts/packages/tools.txt .venv/tools.txt; then
+    echo "Installing the test tools into .venv"
+    /usr/bin/python3 -m venv --system-site-packages .venv
+    # GNU Radio loads only the NumPy that it was built with.
+    numpy=$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')
+    .venv/bin/pip install --quiet --requirement scripts/packages/tools.txt "numpy==$numpy"
+    cp scripts/packages/tools.txt .venv/
+fi
+scripts/build.sh -DEPPM_WERROR=ON
+source build/env.sh
+export OPENBLAS_NUM_THREADS=1
+
+if (($#)); then
+    exec .venv/bin/python -m pytest "$@"
+fi
+scripts/lint.sh
+cmake --build build --target sanitized --parallel "${JOBS:-$(nproc)}"
+ctest --test-dir build/tests/native --output-on-failure --no-tests=error --parallel "$(nproc)"
+.venv/bin/python -m pytest --quiet --numprocesses auto --maxprocesses 8

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import itertools
+
+import numpy as np
+import plain
+import pytest
+from gnuradio import eppm
+from gnuradio.eppm import Code, Multilevel
+from helpers import random_symbols, run_chain
+from hypothesis import given
+from hypothesis import strategies as st
+
+CODE = Code(11, 5, 2)
+
+
+def waveforms(scheme, order=slice(None), pulse=(1,)):
+    return plain.overlap(eppm.encode(scheme, np.arange(scheme.size))[:, order], pulse)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "taps", "v", "signal"),
+    [
+        (Code(35, 17, 8), [1], 154, 300),
+        (Code(7, 3, 1), [1], 4, 10),
+        (CODE, [1, 0, 0.1, 0.8, 0.1, 0.3, 0.2, 0.1], 1, 4),
+        (Code(19, 9, 4), [1, 0.9, 0.5], 3, 3),
+        (Code(7, 3, 1), np.linspace(1, 0.1, 20), 1, 9),
+        (Multilevel(Code(7, 3, 1), 3, "II+idle"), [1, 0.4], 2, 40),
+        (eppm.PAM(4), [1, 0.5, 0.2], 1, 40),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_decisions_equal_plain_decision_feedback(scheme, taps, v, signal, simd):
+    rng, pulse = np.random.default_rng(3), eppm.bessel_pulse(v)
+    order, sent = rng.permutation(scheme.length), random_symbols(scheme, 1001)
+    table = waveforms(scheme, order, pulse)
+    means = plain.mean_counts(table[sent], taps, signal, 3)
+    counts = (rng.poisson(means) + rng.uniform(-0.4, 0.4, means.size)).astype(np.float32)  # no ties
+    decided = run_chain(counts, eppm.ml_decoder(scheme, taps, signal, 3, order, pulse), out="int32")
+    assert np.array_equal(decided, plain.decision_feedback(table, counts, taps, signal, 3))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_enough_survivors_find_the_likeliest_sequence(seed):
+    code, taps = Code.ppm(3), [0.6, 1, 0.3, 0.8, 0.5]
+    sequences = np.array(list(itertools.product(range(3), repeat=6)))
+    means = np.array([plain.mean_counts(np.eye(3)[each], taps, 3, 1) for each in sequences])
+    counts = np.random.default_rng(seed).uniform(0, 7, 18).astype(np.float32)
+    decided = run_chain(counts, eppm.ml_decoder(code, taps, 3, 1, survivors=9), out="int32")
+    assert np.array_equal(decided, sequences[(np.log(means) @ counts - means.sum(axis=1)).argmax()])
+
+
+@pytest.mark.parametrize("survivors", [1, 4])
+@pytest.mark.parametrize("scheme", [CODE, eppm.OOK(), Multilevel(Code(7, 3, 1), 2, "II")], ids=str)
+@pytest.mark.parametrize(
+    ("taps", "cursor"),
+    [
+        ([0.3, 1, 0.5], 1),
+        ([0] * 25 + [1], 25),
+        ([1e-4] * 30 + [0.6, 1, 0.8], 31),
+        ([0.4] + [0] * 14 + [1], 15),
+        ([1, 0.2, 0.2], 2),
+    ],
+)
+def test_the_cursor_is_honoured_from_the_first_symbol_to_the_last(scheme, taps, cursor, survivors):
+    sent = random_symbols(scheme, 200)
+    chain = [
+        eppm.encoder(scheme),
+        eppm.poisson_channel(taps, 1e4, 10, cursor=cursor),
+        eppm.ml_decoder(scheme, taps, 1e4, 10, cursor=cursor, survivors=survivors),
+    ]
+    assert np.array_equal(run_chain(sent, *chain, out="int32"), sent)
+
+
+@pytest.mark.parametrize("survivors", [1, 3])
+@pytest.mark.parametrize("taps", [[1], [1, 0.5], [1] + [0.02] * 15], ids=len)
+@given(values=st.lists(st.floats(width=32), min_size=1, max_size=30))
+def test_any_floats_give_valid_symbols_and_the_decoder_recovers(taps, survivors, values):
+    sent = random_symbols(CODE, 60)
+    counts = plain.mean_counts(eppm.encode(CODE, sent), taps, 100, 0).astype(np.float32)
+    counts[: 20 * 11] = np.resize(np.float32(values), 20 * 11)
+    decided = run_chain(
+        counts, eppm.ml_decoder(CODE, taps, 100, 0, survivors=survivors), out="int32"
+    )
+    assert decided.min() >= 0 and decided.max() < 11
+    assert np.array_equal(decided[30:], sent[30:])
+
+
+def test_the_papers_multilevel_scheme_is_within_the_limit():
+    scheme = Multilevel(CODE, 10, "II")
+    sent = random_symbols(scheme, 20)
+    chain = [
+        eppm.encoder(scheme),
+        eppm.poisson_channel([1, 0.7], 1e4, 10),
+        eppm.ml_decoder(scheme, [1, 0.7], 1e4, 10),
+    ]
+    assert np.array_equal(run_chain(sent, *chain, out="int32"), sent)

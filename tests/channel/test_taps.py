@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+import scipy.io
+from gnuradio import eppm
+from helpers import run_chain
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, signal, stats
+
+
+def triangle(x):
+    return np.maximum(0, 1 - np.abs(x))
+
+
+@given(st.sampled_from([0, 0.3, 1]), st.floats(0.1, 2), st.floats(0, 8), st.floats(0.05, 3))
+def test_taps_are_the_response_under_a_triangle(los, nlos, delay, spread):
+    taps, cursor = eppm.channel_taps(2e-9, los, nlos, delay * 2e-9, spread * 2e-9)
+    t = np.linspace(-8, 8, 8001) * spread + (delay if los else 0)
+    bell = nlos * stats.norm.pdf(t, t.mean(), spread)
+    expected = [
+        los * (i == cursor) + integrate.trapezoid(bell * triangle(t - i + cursor), t)
+        for i in range(len(taps))
+    ]
+    assert np.allclose(taps, expected, atol=1e-5)
+    assert taps.sum() == pytest.approx(los + nlos)
+
+
+def test_sharp_paths():
+    assert eppm.channel_taps(1e-9, 1, 0, 5e-9, 1e-9).taps.tolist() == [1]
+    assert eppm.channel_taps(1.0, 1, 0.4, 2.25, 0).taps == pytest.approx([1, 0, 0.3, 0.1])
+    assert eppm.channel_taps(1.0, 0, 0, 0, 0).taps.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("model", "system"),
+    [
+        ("bessel", signal.bessel(6, 2 * np.pi * 20e6, analog=True, norm="mag")),
+        ("first-order", signal.butter(1, 2 * np.pi * 20e6, analog=True)),
+    ],
+)
+def test_the_led_has_its_filters_response(model, system):
+    taps, cursor = eppm.channel_taps(0.5e-9, led_bandwidth=20e6, led_model=model)
+    hertz = np.array([0, 5e6, 20e6, 40e6])
+    ours = np.abs(signal.freqz(taps, worN=hertz, fs=2e9)[1])
+    assert np.allclose(ours, np.abs(signal.freqs(*system, 2 * np.pi * hertz)[1]), atol=0.02)
+    assert cursor == taps.argmax()
+
+
+def test_an_led_and_a_room_combine_as_filters():
+    room = (1e-9, 1, 0.5, 12e-9, 3e-9)
+    both, led, alone = (
+        eppm.channel_taps(*room, led_bandwidth=50e6),
+        eppm.channel_taps(1e-9, led_bandwidth=50e6),
+        eppm.channel_taps(*room),
+    )
+    gains = [np.abs(np.fft.rfft(each.taps, 256))[:20] for each in (both, led, alone)]
+    assert np.allclose(gains[0], gains[1] * gains[2], atol=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "gain", "strongest", "spread"),
+    [
+        ("residential_d1", 1.8284e-4, 9, 9.64),
+        ("conference_s1_d1", 2.0636e-5, 4, 2.16),
+        ("hospital_d1", 5.0309e-4, 5, 11.05),
+        ("industrial_d7", 5.6947e-7, 27, 13.69),
+    ],
+)
+def test_the_reference_rooms(data, name, gain, strongest, spread):
+    room = eppm.load_cir(data / f"cir/{name}.mat")
+    assert (room.gain, room.spread * 1e9) == pytest.approx((gain, spread), rel=3e-3)
+    taps, cursor = room.taps(2.5e-9)
+    bins = np.arange(room.gains.size) - strongest
+    assert np.allclose(
+        taps, [room.gains @ triangle(bins / 2.5 - i + cursor) / room.gain for i in range(len(taps))]
+    )
+    assert taps.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"0 0.25\n1e-9 1\n2e-9 0.5\n",
+        b"time (ns),gain\r\n0,0.25\r\n1,1\r\n2,0.5\r\n",
+        "Zeit [ns];h\n0;0,25\n1;1\n2;0,5\n".encode("utf-16"),
+        b"# a room\ngain\ttime_us\n0.5\t0.002\n1\t0.001\n0.25\t0\n",
+    ],
+)
+def test_two_columns_as_people_save_them(tmp_path, text):
+    (tmp_path / "room.txt").write_bytes(text)
+    room = eppm.load_cir(tmp_path / "room.txt")
+    taps, cursor = room.taps(1e-9)
+    assert (room.gain, cursor) == (1.75, 1)
+    assert taps == pytest.approx(np.array([0.25, 1, 0.5]) / 1.75)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.txt", b"0 1\n1 0.5\n", "name the unit"),
+        ("a.txt", b"0 1\n1e-9 -0.5\n", "bin 2"),
+        ("a.txt", b"0 1\n1e-9 nan\n", "bin 2"),
+        ("a.txt", b"0 0\n1e-9 0\n", "no light"),
+        ("a.txt", b"0 1\n0 1\n", "twice"),
+        ("a.txt", b"1\n0.5\n", "two columns"),
+        ("a.txt", b"", "no rows"),
+        ("a.mat", b"MATLAB 5.0" + bytes(200), "not a MAT v5"),
+        ("a.mat", {"h": [1]}, "averun1"),
+        ("a.mat", {"averun1": [1, 2], "averun2": [1]}, "2 times but 1 gains"),
+        ("a.mat", {"averun1": [1], "averun2": [1j]}, "real numbers"),
+    ],
+)
+def test_bad_response_files_are_refused(tmp_path, name, content, cause):
+    if isinstance(content, dict):
+        scipy.io.savemat(tmp_path / name, content)
+    else:
+        (tmp_path / name).write_bytes(content)
+    with pytest.raises(ValueError, match=f"{name}.*{cause}"):
+        eppm.load_cir(tmp_path / name)
+
+
+def test_the_photon_budget():
+    assert eppm.photoelectrons(5e-16, 1) == pytest.approx(1145, abs=1)
+    channel = eppm.vlc_channel()
+    assert (channel.signal(), channel.background()) == pytest.approx((792, 360), abs=1)
+
+
+def test_the_physical_channel_is_the_poisson_channel():
+    light = np.random.default_rng(0).random(5000, np.float32)
+    taps, cursor = eppm.channel_taps(1e-9, 0, 0.8, 0, 2e-9)
+    per_watt = 0.5 * 1e-9 / (6.62607015e-34 * 299792458 / 450e-9)
+    physical = eppm.vlc_channel(
+        1e9, 1e-6, 2e-7, wavelength=450e-9, efficiency=0.5, los=0, nlos=0.8, spread=2e-9, seed=4
+    )
+    counted = eppm.poisson_channel(taps, 1e-6 * per_watt, 2e-7 * per_watt, 4, cursor)
+    assert np.array_equal(run_chain(light, physical), run_chain(light, counted))
+    assert (physical.taps().tolist(), physical.cursor()) == (taps.tolist(), cursor)
+
+
+@pytest.mark.parametrize("value", [-1.0, float("nan"), float("inf")])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "slot_rate",
+        "peak_power",
+        "background_power",
+        "wavelength",
+        "efficiency",
+        "los",
+        "nlos",
+        "delay",
+        "spread",
+        "led_bandwidth",
+        "receiver_noise",
+        "seed",
+    ],
+)
+def test_bad_physical_parameters_are_named(name, value):
+    with pytest.raises(ValueError, match=name):
+        eppm.vlc_channel(**{name: value})
+
+
+@pytest.mark.parametrize(
+    "options", [{"nlos": 1, "spread": 1.0}, {"nlos": 1, "delay": 1.0}, {"led_bandwidth": 1}]
+)
+def test_a_response_past_the_limit_is_refused(options):
+    with pytest.raises(ValueError, match="4096 taps"):
+        eppm.vlc_channel(**options)

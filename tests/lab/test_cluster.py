@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+from gnuradio import eppm
+from helpers import COMMAND
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def start(tmp_path):
+    children = []
+
+    def run(*words, **options):
+        children.append(subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.DEVNULL, **options))
+        return children[-1]
+
+    yield run
+    for child in children:
+        child.kill()
+        child.wait()
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def test_counts_are_the_same_when_a_worker_is_killed(start, tmp_path):
+    contact = tmp_path / "scheduler.json"
+    start(
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_scheduler",
+        "--port",
+        "0",
+        "--scheduler-file",
+        contact,
+        *LOOPBACK,
+    )
+    address = json.loads(wait_for(lambda: contact.exists() and contact.read_text()))["address"]
+    worker = [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_worker",
+        address,
+        "--nthreads",
+        "1",
+        "--no-nanny",
+        *LOOPBACK,
+    ]
+    victim, _ = (start(*worker, "--name", name) for name in ("victim", "survivor"))
+
+    def victim_is_counting():
+        busy = client.processing()
+        names = {at: each["name"] for at, each in client.scheduler_info()["workers"].items()}
+        return any(
+            names.get(at) == "victim" and "count_batch" in str(tasks) for at, tasks in busy.items()
+        )
+
+    with distributed.Client(address) as client:
+        client.wait_for_workers(2, timeout=120)
+        flags = [
+            "--signal",
+            "4,6,8",
+            "--background",
+            "2",
+            "--taps",
+            "1,0.5",
+            "--symbols",
+            "8M",
+            "--out",
+            "counts.json",
+        ]
+        sweep = start(COMMAND, "ber", "--scheduler", address, *flags, stdout=subprocess.DEVNULL)
+        wait_for(victim_is_counting)
+        victim.kill()
+        assert sweep.poll() is None
+    assert sweep.wait(timeout=240) == 0
+    alone = eppm.ber_sweep(signal=[4, 6, 8], background=2, taps=[1, 0.5], symbols=8_000_000)
+    assert eppm.SweepResult.load(tmp_path / "counts.json") == alone
