@@ -72,7 +72,7 @@ def _source(items: NDArray[Any], repeat: bool) -> gr.basic_block:
 def in_flowgraph(
     make: Callable[[], gr.basic_block], items: NDArray[Any], total: int, slots: int
 ) -> Timer:
-    """Times vector source -> head -> block -> null sink, over `total` items that are `slots` slots."""
+    """Times source -> head -> block -> null sink, over `total` items that are `slots` slots."""
 
     def run() -> float:
         graph, block = gr.top_block(), make()

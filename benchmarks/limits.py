@@ -18,7 +18,7 @@ _PAST_THE_CACHES = 1 << 27  # slots
 
 
 def bandwidth_table() -> Iterator[str]:
-    yield "| Code | Mbit/s | Times the paper's 200 Mbit/s | From memory, GB/s | Share of a plain read |"
+    yield "| Code | Mbit/s | Times the paper's 200 Mbit/s | GB/s | Share of a plain read |"
     yield "|---|---:|---:|---:|---:|"
     for parameters in CODES:
         code = eppm.Code(*parameters)
@@ -32,7 +32,8 @@ def bandwidth_table() -> Iterator[str]:
             None,
         )
         megabits = row.ours_rate / code.q * math.log2(code.q) / 1e6
-        yield f"| {code} | {megabits:,.0f} | {megabits / 200:.1f} | {4 * row.ours_rate / 1e9:.1f} | {row.ratio:.0%} |"
+        read = f"{4 * row.ours_rate / 1e9:.1f} | {row.ratio:.0%}"
+        yield f"| {code} | {megabits:,.0f} | {megabits / 200:.1f} | {read} |"
 
 
 def _cost(*words: str) -> str:

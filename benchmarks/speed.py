@@ -34,7 +34,10 @@ def _machine() -> str:
         f"{each['internal_api']} {each['version']} on {each.get('architecture')}"
         for each in threadpool_info()
     )
-    return f"{processor[1] if processor else 'Unknown processor'}; ours on {eppm.simd_target()}; GNU Radio {gr.version()}; NumPy {np.__version__} with {blas or 'no OpenBLAS'}"
+    return (
+        f"{processor[1] if processor else 'Unknown processor'}; ours on {eppm.simd_target()}; "
+        f"GNU Radio {gr.version()}; NumPy {np.__version__} with {blas or 'no OpenBLAS'}"
+    )
 
 
 def main() -> None:

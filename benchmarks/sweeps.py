@@ -25,7 +25,8 @@ def _numpy_error_rate() -> float:
 
 
 def our_error_rate(workers: int, symbols: int = SYMBOLS) -> float:
-    flags = f"--taps {','.join(map(str, TAPS))} --signal 16 --background 4 --symbols {symbols} --workers {workers}"
+    link = f"--taps {','.join(map(str, TAPS))} --signal 16 --background 4"
+    flags = f"{link} --symbols {symbols} --workers {workers}"
     with on_cores(workers):
         printed = subprocess.check_output(["gr-eppm", "ber", "--json", *flags.split()])
     return float(json.loads(printed)["points"][0]["ser"])

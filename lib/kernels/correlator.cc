@@ -120,11 +120,13 @@ private:
 
 template <bool smallest>
 struct pick_winner {
-    HWY_INLINE pick_winner() {}
+    HWY_INLINE explicit pick_winner(const float* upcoming_) : upcoming(upcoming_) {}
     HWY_INLINE void operator()(VF sum, size_t j)
     {
+        __builtin_prefetch(upcoming + j * lanes);
         winner.offer(smallest ? hn::Neg(sum) : sum, hn::Set(di, static_cast<int32_t>(j)));
     }
+    const float* upcoming; // a later batch, fetched a little with each sum
     arg_max winner;
 };
 
@@ -147,7 +149,7 @@ void decide_by(const sum_plan& plan, const float* slots, size_t n, int32_t* symb
     rings batch(plan);
     for (size_t first = 0; first < n; first += lanes) {
         batch.fill(slots, first, n);
-        pick_winner<smallest> pick;
+        pick_winner<smallest> pick(upcoming_rows(slots, first, n, plan.q));
         batch.each_sum(pick);
         pick.winner.store(symbols + first, n - first);
     }

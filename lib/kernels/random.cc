@@ -17,20 +17,24 @@ namespace
 {
 
 using MF = hn::Mask<DF>;
+using DU = hn::RebindToUnsigned<DF>;
+constexpr DU du;
 
-constexpr size_t chunk = 512;
+constexpr size_t chunk = 1024;
+constexpr size_t side_by_side = lanes == 16 ? 4 : 2;
+constexpr size_t group = side_by_side * lanes;
 constexpr size_t words_a_step = 128;
 constexpr float large_mean = 12;
 constexpr float far_tail = 0x1p-15f;
 
-//! Words first .. first + n - 1 of a sequence, and room to read a vector past them.
+//! Words first .. first + n - 1 of a sequence, and room to read a group past them.
 class word_chunk
 {
 public:
     HWY_INLINE word_chunk(uint64_t seed, sequence which, uint64_t first, size_t n)
         : d_skip(first % 4)
     {
-        generate(seed, which, first / 4, (d_skip + round_up(n, lanes) + 3) / 4);
+        generate(seed, which, first / 4, (d_skip + round_up(n, group) + 3) / 4);
     }
 
     HWY_INLINE VI load(size_t i) const { return hn::LoadU(di, d_words + d_skip + i); }
@@ -51,10 +55,8 @@ private:
     void generate(uint64_t seed, sequence which, uint64_t block, size_t blocks)
     {
         const hn::Repartition<uint64_t, DF> d64;
-        const hn::RebindToUnsigned<DF> d32;
         constexpr size_t width = lanes / 2, ways = lanes == 16 ? 4 : 2;
-        const auto m0 = hn::Set(d32, philox_multipliers[0]),
-                   m1 = hn::Set(d32, philox_multipliers[1]);
+        const auto m0 = hn::Set(du, philox_multipliers[0]), m1 = hn::Set(du, philox_multipliers[1]);
         for (size_t i = 0; i < blocks; i += ways * width) {
             hn::Vec<decltype(d64)> x[ways][4];
 #pragma GCC unroll 4
@@ -71,8 +73,8 @@ private:
                     hn::Set(d64, (seed >> 32) + round * uint64_t{philox_key_steps[1]});
 #pragma GCC unroll 4
                 for (auto& y : x) {
-                    const auto a = hn::MulEven(hn::BitCast(d32, y[0]), m0);
-                    const auto b = hn::MulEven(hn::BitCast(d32, y[2]), m1);
+                    const auto a = hn::MulEven(hn::BitCast(du, y[0]), m0);
+                    const auto b = hn::MulEven(hn::BitCast(du, y[2]), m1);
                     y[0] = hn::Xor3(hn::ShiftRight<32>(b), y[1], key0);
                     y[2] = hn::Xor3(hn::ShiftRight<32>(a), y[3], key1);
                     y[1] = b;
@@ -123,33 +125,51 @@ HWY_INLINE VF decay(VF x)
     return hn::BitCast(df, hn::BitCast(di, polynomial(rest, taylor)) - hn::ShiftLeft<23>(halvings));
 }
 
-constexpr auto reciprocals = [] {
-    std::array<float, 48> values{};
+// Term k of the distribution is exp(-mean) (mean / 8)^k times weights[k - 1], which is 8^k / k!.
+constexpr auto weights = [] {
+    std::array<float, 44> values{};
+    double weight = 1;
     for (size_t k = 0; k < values.size(); k++)
-        values[k] = 1.0f / static_cast<float>(k + 1);
+        values[k] = static_cast<float>(weight *= 8.0 / static_cast<double>(k + 1));
     return values;
 }();
 
-//! Takes one term after another off u. Lanes that are unsure give -1.
-HWY_INLINE VF count_small(VI word, VF mean)
-{
-    const VF margin = splat(4e-6f), one = splat(1);
-    const VF u =
-        hn::MulAdd(hn::ConvertTo(df, word ^ hn::Set(di, INT32_MIN)), splat(0x1p-32f), splat(0.5f));
-    VF term = decay(mean), left = u - term, closest = hn::Abs(left), count = hn::Zero(df);
-    for (size_t k = 0; k < reciprocals.size(); k += 4) {
-#pragma GCC unroll 4
-        for (size_t i = 0; i < 4; i++) {
-            count = hn::IfThenElse(left > hn::Zero(df), count + one, count);
-            term *= mean * splat(reciprocals[k + i]);
-            left -= term;
-            closest = hn::Min(closest, hn::Abs(left));
-        }
-        if (hn::AllFalse(df, left > margin))
-            break;
+//! Takes one term after another off u, and counts until it is spent. Unsure lanes give -1.
+struct small_count {
+    static constexpr float margin = 4e-6f;
+
+    HWY_INLINE small_count() {}
+
+    // With the margin added to u, a lane is unsure if `left` is ever from 0 to twice the margin.
+    HWY_INLINE void start(VI word, VF mean)
+    {
+        const VF centred = hn::ConvertTo(df, word ^ hn::Set(di, INT32_MIN));
+        ratio = mean * splat(0.125f);
+        power = decay(mean);
+        left = hn::MulAdd(centred, splat(0x1p-32f), splat(0.5f + margin)) - power;
+        closest = hn::BitCast(du, left);
+        spent = hn::Zero(du);
     }
-    return hn::IfThenElse(hn::Or(closest <= margin, left > margin), splat(-1), count);
-}
+
+    HWY_INLINE void take(float weight)
+    {
+        spent += hn::ShiftRight<31>(hn::BitCast(du, left));
+        power *= ratio;
+        left = hn::NegMulAdd(power, splat(weight), left);
+        closest = hn::Min(closest, hn::BitCast(du, left)); // negative floats are large here
+    }
+
+    HWY_INLINE VF result(size_t taken) const
+    {
+        const auto near = hn::RebindMask(df, closest < hn::BitCast(du, splat(2 * margin)));
+        const VF count =
+            splat(static_cast<float>(taken)) - hn::ConvertTo(df, hn::BitCast(di, spent));
+        return hn::IfThenElse(hn::Or(near, left >= hn::Zero(df)), splat(-1), count);
+    }
+
+    VF ratio, power, left;
+    hn::Vec<DU> closest, spent;
+};
 
 //! The expansion that poisson_quantile() uses. Lanes that are unsure give -1.
 HWY_INLINE VF count_large(VI word, VF mean)
@@ -168,38 +188,75 @@ HWY_INLINE VF count_large(VI word, VF mean)
     return hn::IfThenElse(sure, whole + count, splat(-1));
 }
 
-HWY_INLINE VF count(VI word, VF mean)
+//! Counts for `side_by_side` vectors, whose dependent steps overlap. Returns whether all are sure.
+HWY_INLINE bool count(const word_chunk& words, size_t first, const float* means, float* out)
 {
-    const MF large = mean >= splat(large_mean);
-    if (hn::AllTrue(df, large))
-        return count_large(word, mean);
-    const VF small =
-        count_small(word, hn::IfThenElseZero(hn::AndNot(large, mean > hn::Zero(df)), mean));
-    if (hn::AllFalse(df, large))
-        return small;
-    return hn::IfThenElse(large, count_large(word, hn::IfThenElse(large, mean, splat(large_mean))),
-                          small);
+    VF mean[side_by_side], counts[side_by_side];
+    MF large[side_by_side], all_large = hn::FirstN(df, lanes), any_large = hn::FirstN(df, 0);
+#pragma GCC unroll 4
+    for (size_t w = 0; w < side_by_side; w++) {
+        mean[w] = hn::LoadU(df, means + w * lanes);
+        large[w] = mean[w] >= splat(large_mean);
+        all_large = hn::And(all_large, large[w]);
+        any_large = hn::Or(any_large, large[w]);
+        counts[w] = hn::Zero(df);
+    }
+    if (!hn::AllTrue(df, all_large)) {
+        small_count small[side_by_side];
+#pragma GCC unroll 4
+        for (size_t w = 0; w < side_by_side; w++)
+            small[w].start(
+                words.load(first + w * lanes),
+                hn::IfThenElseZero(hn::AndNot(large[w], mean[w] > hn::Zero(df)), mean[w]));
+        size_t taken = 0;
+        for (bool done = false; !done && taken < weights.size(); taken += 4) {
+            VF most = splat(-1);
+#pragma GCC unroll 4
+            for (auto& each : small) {
+#pragma GCC unroll 4
+                for (size_t i = 0; i < 4; i++)
+                    each.take(weights[taken + i]);
+                most = hn::Max(most, each.left);
+            }
+            done = hn::AllTrue(df, most < splat(2 * small_count::margin));
+        }
+#pragma GCC unroll 4
+        for (size_t w = 0; w < side_by_side; w++)
+            counts[w] = small[w].result(taken);
+    }
+    if (!hn::AllFalse(df, any_large)) {
+#pragma GCC unroll 4
+        for (size_t w = 0; w < side_by_side; w++) {
+            const VF safe_mean = hn::IfThenElse(large[w], mean[w], splat(large_mean));
+            counts[w] = hn::IfThenElse(
+                large[w], count_large(words.load(first + w * lanes), safe_mean), counts[w]);
+        }
+    }
+    VF least = counts[0];
+#pragma GCC unroll 4
+    for (size_t w = 0; w < side_by_side; w++) {
+        hn::StoreU(counts[w], df, out + w * lanes);
+        least = hn::Min(least, counts[w]);
+    }
+    return hn::AllFalse(df, least < hn::Zero(df));
 }
 
 void poisson_chunk(uint64_t seed, uint64_t first, const float* means, size_t n, float* out)
 {
     const word_chunk words(seed, sequence::photons, first, n);
-    size_t i = 0, unsure[chunk / lanes + 1], doubts = 0;
-    for (; i + lanes <= n; i += lanes) {
-        const VF counts = count(words.load(i), hn::LoadU(df, means + i));
-        hn::StoreU(counts, df, out + i);
+    size_t unsure[chunk / group + 1], doubts = 0;
+    HWY_ALIGN float last[group];
+    for (size_t i = 0; i < n; i += group) {
+        const bool whole = i + group <= n;
+        if (!whole)
+            std::fill(std::copy(means + i, means + n, last), last + group, 0.0f);
         unsure[doubts] = i;
-        doubts += !hn::AllFalse(df, counts < hn::Zero(df));
-    }
-    if (i < n) {
-        HWY_ALIGN float last[lanes] = {};
-        std::copy(means + i, means + n, last);
-        hn::Store(count(words.load(i), hn::Load(df, last)), df, last);
-        std::copy_n(last, n - i, out + i);
-        unsure[doubts++] = i;
+        doubts += !count(words, i, whole ? means + i : last, whole ? out + i : last);
+        if (!whole)
+            std::copy_n(last, n - i, out + i);
     }
     for (size_t d = 0; d < doubts; d++)
-        for (size_t j = unsure[d]; j < std::min(n, unsure[d] + lanes); j++)
+        for (size_t j = unsure[d]; j < std::min(n, unsure[d] + group); j++)
             if (out[j] < 0) {
                 const double u =
                     uniform(words[j], random_word(seed, sequence::photons_fine, first + j));

@@ -9,7 +9,7 @@ namespace
 {
 
 // A ring costs two loads and a store for each element, and room in the cache.
-constexpr size_t fewest_pairs = 4;
+constexpr size_t fewest_pairs = 5;
 constexpr size_t most_pairings = 4;
 
 using ring_use = std::vector<std::vector<char>>; // [ring][shift]: is it a term?

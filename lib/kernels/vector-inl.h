@@ -112,6 +112,15 @@ HWY_INLINE const float* batch_of_rows(const float* rows, size_t first, size_t n,
     return spare;
 }
 
+//! A batch that is worth fetching while the one at `first` is worked on. The processor does not
+//! foresee the strided reads of transpose().
+HWY_INLINE const float* upcoming_rows(const float* rows, size_t first, size_t n, size_t width)
+{
+    constexpr size_t floats_ahead = 1024;
+    const size_t ahead = std::max(lanes * width, floats_ahead);
+    return rows + first * width + ((first + lanes) * width + ahead <= n * width ? ahead : 0);
+}
+
 //! The running winner in each lane. The first of equals stays, and NaN never wins.
 struct arg_max {
     HWY_INLINE arg_max() : best(splat(-__builtin_inff())), index(hn::Zero(di)) {}
