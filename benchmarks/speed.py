@@ -12,6 +12,7 @@ from pathlib import Path
 import arrays
 import flowgraphs
 import limits
+import link
 import numpy as np
 import sweeps
 from gnuradio import eppm, gr
@@ -23,6 +24,7 @@ ROWS = {
     "poisson": arrays.poisson_rows,
     "blocks": flowgraphs.block_rows,
     "ml": flowgraphs.likelihood_rows,
+    "packets": link.packet_rows,
     "ber": sweeps.sweep_rows,
 }
 TABLES = {"bandwidth": limits.bandwidth_table, "growth": limits.growth_table}

@@ -43,7 +43,10 @@ def draw_rates(
     if y.any():
         bars = np.maximum([y - low, high - y], 0)
         axes.errorbar(x, counted, bars, fmt="none", color=style["color"], capsize=2, linewidth=0.8)
-    axes.plot(x[y == 0], high[y == 0], "v", color=style["color"], markerfacecolor="none")
+    size = style["markersize"] + 1.5
+    axes.plot(
+        x[y == 0], high[y == 0], "v", color=style["color"], markerfacecolor="none", markersize=size
+    )
     axes.set_yscale("log")
 
 

@@ -45,6 +45,7 @@ class Result:
     x_unit: float = 1
     log_x: bool = False
     shows_rate: bool = False  # whether a first panel shows R_b T_LED
+    shows_bounds: bool = False  # whether a second row shows the bounds, far below what is counted
 
 
 _PLAIN = Curve("no interleaver", 0, bounds=("union_bound",))
@@ -79,7 +80,7 @@ def _peak_power() -> Result:
         )
         for papr, code in codes.items()
     ]
-    powers = np.geomspace(5, 160, 16).round(2).tolist()
+    powers = np.geomspace(5, 80, 17).round(2).tolist()
     title = "Ideal channel, 200 Mbit/s, 0.1 µW of background"
     return Result(
         "1-peak-power", title, panels, powers, "power", "Received peak power (nW)", 1e-9, log_x=True
@@ -101,7 +102,8 @@ def _line_of_sight() -> Result:
         "2-los-and-nlos",
         title,
         panels,
-        [0.01, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2],
+        [0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.12],
+        shows_bounds=True,
         **_SPREAD,
     )
 
@@ -137,7 +139,7 @@ def _multilevel() -> Result:
         Curve("MEPPM, the paper's interleaver", 1, _MARGIN.parameters),
         Curve("ours: MEPPM, interleaver for error rate", 2, _DESIGNED.parameters),
         Curve("ours: MEPPM, likelihood receiver", 3, _LIKELIHOOD.parameters, cost=2000),
-        Curve("OOK", 5, {"code": "ook"}),
+        Curve("OOK", 4, {"code": "ook"}),
         Curve("4-PAM", 6, {"code": "pam:4"}),
     ]
     channel = {"code": "11,5,2:II:10", "nlos": 1, "delay": _whole_slot_delay(_CODES[0])}
@@ -166,7 +168,7 @@ def _overlapped() -> Result:
     ]
     led = {"code": "35,17,8", "pulse": "bessel", "led_time": LED_TIME, "power": 40e-6}
     title = "Overlapped (35,17,8), Bessel LED of 20 ns, 40 µW peak"
-    overlaps = [5, 10, 20, 50, 80, 100, 125, 154, 200, 250, 300, 400]
+    overlaps = [5, 10, 20, 50, 100, 125, 154, 200, 250, 300, 400]
     return Result(
         "5-overlap",
         title,
