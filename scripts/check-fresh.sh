@@ -12,6 +12,9 @@ suite=$1 target=$2
 
 command -v debootstrap >/dev/null || apt-get install --yes debootstrap
 [[ -d $target/etc ]] || debootstrap --variant=minbase "$suite" "$target" ${MIRROR:+"$MIRROR"}
+# Behind a proxy, the root must trust what this machine trusts.
+mkdir -p "$target/usr/local/share"
+[[ ! -d /usr/local/share/ca-certificates ]] || cp -r /usr/local/share/ca-certificates "$target/usr/local/share"
 rm -rf "${target:?}/gr-eppm"
 git clone --quiet "$root" "$target/gr-eppm"
 

@@ -91,5 +91,10 @@ __all__ = [
     "vlc_channel",
 ]
 
+
+def __dir__() -> list[str]:
+    return __all__
+
+
 if _target := _os.environ.get("EPPM_SIMD"):
     _native.set_simd_target(_target)

@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Pins the public interface. Lines may be added to the stored list, and never changed or removed.
+
+To add to it: python tests/test_interface.py > tests/stored/interface.txt
+"""
+
+import argparse
+import dataclasses
+import inspect
+import re
+from pathlib import Path
+
+import yaml
+from gnuradio import eppm
+from gnuradio.eppm import cli
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def arguments(function):
+    """Names and defaults. pybind11 gives them only in the docstring."""
+    if inspect.isfunction(function):
+        bare = [
+            each.replace(annotation=each.empty)
+            for each in inspect.signature(function).parameters.values()
+        ]
+        return str(inspect.Signature(bare))
+    listed = re.search(r"\((.*)\) ->", function.__doc__)[1]
+    return "(" + re.sub(r": [^,=]*?(?: (=) |(?=,)|$)", lambda found: found[1] or "", listed) + ")"
+
+
+def members(cls):
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("gnuradio.eppm")]
+    names = {name for base in ours for name in vars(base) if not name.startswith("_")}
+    if dataclasses.is_dataclass(cls):
+        return sorted(names | {field.name for field in dataclasses.fields(cls)})
+    return sorted(names | ({"__init__"} if cls is not eppm.Scheme else set()))
+
+
+def python_lines():
+    for name in sorted(eppm.__all__):
+        thing = getattr(eppm, name)
+        if not inspect.isclass(thing):
+            yield f"python {name}{arguments(thing) if callable(thing) else ''}"
+            continue
+        for member in members(thing):
+            value = getattr(thing, member, None)
+            yield f"python {name}.{member}{arguments(value) if callable(value) else ''}"
+
+
+def command_lines():
+    (commands,) = cli.make_parser(list(cli.COMMANDS))._subparsers._group_actions
+    for name, parser in commands.choices.items():
+        for action in parser._actions:
+            choices = f" {{{','.join(map(str, action.choices))}}}" if action.choices else ""
+            assert action.help and action.help != argparse.SUPPRESS
+            yield f"command {name} {' '.join(action.option_strings) or action.dest.upper()}{choices}"
+
+
+def grc_lines():
+    for path in sorted(ROOT.glob("grc/*.yml")):
+        block = yaml.safe_load(path.read_text())
+        for parameter in block["parameters"]:
+            options = (
+                f" {{{','.join(map(str, parameter['options']))}}}" if "options" in parameter else ""
+            )
+            yield f"grc {block['id']} {parameter['id']}={parameter.get('default')}{options}"
+        for side in ("inputs", "outputs"):
+            for number, port in enumerate(block.get(side, [])):
+                yield f"grc {block['id']} {side} {port.get('id', number)} {port.get('dtype', 'message')}"
+
+
+def interface():
+    return [*python_lines(), *command_lines(), *grc_lines()]
+
+
+def test_the_interface_is_the_stored_one():
+    assert interface() == (ROOT / "tests/stored/interface.txt").read_text().splitlines()
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    assert [name for name in eppm.__all__ if not re.search(rf"\b{name}\b", manual)] == []
+
+
+if __name__ == "__main__":
+    print(*interface(), sep="\n")
