@@ -54,7 +54,8 @@ def command_lines():
         for action in parser._actions:
             choices = f" {{{','.join(map(str, action.choices))}}}" if action.choices else ""
             assert action.help and action.help != argparse.SUPPRESS
-            yield f"command {name} {' '.join(action.option_strings) or action.dest.upper()}{choices}"
+            words = " ".join(action.option_strings) or action.dest.upper()
+            yield f"command {name} {words}{choices}"
 
 
 def grc_lines():
@@ -67,7 +68,8 @@ def grc_lines():
             yield f"grc {block['id']} {parameter['id']}={parameter.get('default')}{options}"
         for side in ("inputs", "outputs"):
             for number, port in enumerate(block.get(side, [])):
-                yield f"grc {block['id']} {side} {port.get('id', number)} {port.get('dtype', 'message')}"
+                kind = port.get("dtype", "message")
+                yield f"grc {block['id']} {side} {port.get('id', number)} {kind}"
 
 
 def interface():

@@ -127,3 +127,10 @@ def test_bad_input_gives_one_line_and_loses_nothing(cli, tmp_path, payload, flag
     (tmp_path / "out").write_bytes(b"kept")
     assert_one_line_error(cli("simulate", *flags.split()), cause)
     assert ((tmp_path / "in").read_bytes(), (tmp_path / "out").read_bytes()) == (content, b"kept")
+
+
+def test_gnu_radios_log_stays_out_of_the_report(cli, payload, tmp_path):
+    payload(100)
+    flags = ["--overlap", "100", "--pulse", "bessel", "--json"]
+    result = cli("simulate", "in", *flags, env=os.environ | {"HOME": str(tmp_path)})
+    assert json.loads(result.stdout)["bytes"] == 100 and "use ml_decoder" in result.stderr

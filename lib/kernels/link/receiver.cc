@@ -78,7 +78,7 @@ void receiver::examine(double find)
     try {
         auto symbols = d_codes.find(lock->fields.mode);
         abandon_payload();
-        d_payload.emplace(std::move(*lock), std::move(symbols));
+        d_payload = std::make_unique<payload_reader>(std::move(*lock), std::move(symbols));
     } catch (const std::invalid_argument& reason) {
         ++d_counts.bad_headers;
         d_refusal = reason.what();
@@ -108,7 +108,7 @@ void receiver::read_payload(std::vector<packet>& out)
 
 void receiver::abandon_payload()
 {
-    d_counts.bad_crcs += d_payload.has_value();
+    d_counts.bad_crcs += d_payload != nullptr;
     d_payload.reset();
 }
 

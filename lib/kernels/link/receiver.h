@@ -5,6 +5,7 @@
 #include "detector.h"
 #include "payload_reader.h"
 
+#include <memory>
 #include <string>
 
 namespace gr::eppm::link
@@ -55,7 +56,7 @@ private:
     synchroniser d_synchroniser;
     bit_coder d_coder{max_payload + payload_crc_bytes};
     std::deque<double> d_finds;
-    std::optional<payload_reader> d_payload;
+    std::unique_ptr<payload_reader> d_payload;
     double d_deaf_until; // Finds within an accepted preamble are its echoes.
     receiver_counts d_counts;
     std::string d_refusal;

@@ -189,16 +189,10 @@ def _rooms(files: Sequence[Path]) -> Result:
         _SURVIVORS,
     ]
     panels = [Panel(file.stem, {"cir": file}, curves) for file in files]
-    title = "Ours: (11,5,2) in the given rooms, 5e-16 J a bit"
-    return Result(
-        "6-rooms",
-        title,
-        panels,
-        [50, 100, 150, 200, 300, 400, 600, 800],
-        "bit_rate",
-        "Bit rate (Mbit/s)",
-        1e6,
-    )
+    title = "Ours: (11,5,2) at 200 Mbit/s in the given rooms; the paper's energy is 500 aJ a bit"
+    energies = [15, 22, 33, 50, 75, 110, 160, 230, 340, 500, 1000]
+    x_title = "Received energy a bit (aJ)"
+    return Result("6-rooms", title, panels, energies, "energy", x_title, 1e-18, log_x=True)
 
 
 def results(rooms: Sequence[Path]) -> dict[int, Result]:
