@@ -64,10 +64,11 @@ parameters:
   hide: ${ 'none' if source == 'blp' else 'all' }
 
 value: >-
-  ${ eppm.InterleaverDesign.load(path).permutation if source == 'file' else
+  ${ eppm.InterleaverDesign.load(path).permutation if source == 'file' and path else
   list(range(code.length)) }
 
 asserts:
+- ${ source != 'file' or len(path) > 0 }
 - ${ isinstance(code, (eppm.Code, eppm.Multilevel)) }
 - ${ 1 <= len(taps) <= 4096 }
 - ${ all(0 <= tap < float("inf") for tap in taps) }
@@ -96,7 +97,8 @@ templates:
     %>self.${id} = ${id} = ${made}.permutation
 
 documentation: |-
-  Declares a permutation: type this block's id into each Permutation field.
+  Declares a permutation: type this block's id into each Permutation field. Give it the link's
+  own code, and the channel's taps.
 
   The design runs when the flowgraph starts, and takes a few seconds. While you edit, the id
   stands for the permutation that changes nothing. To start at once, save a design with 'gr-

@@ -65,7 +65,8 @@ documentation: |-
   Gain: 1 / eppm.peak_level(scheme, v, pulse) puts the brightest slot at 1.
   LED outputs: 0 for one multilevel output. With eppm.led_count(scheme, v), there is one on-
   off output for each LED, and their sum is that waveform. If there is an interleaver, give
-  either function its permutation.
+  either function its permutation; for the number of outputs, that must be a list or a saved
+  design.
   LEDs for a full slot: n for multilevel EPPM, and otherwise 1.
 
 file_format: 1

@@ -14,4 +14,4 @@ fi
 "$tools/clang-format" --dry-run --Werror "${native[@]}"
 "$tools/ruff" format --check .
 "$tools/ruff" check .
-"$tools/mypy"
+env -u PYTHONPATH "$tools/mypy"

@@ -110,7 +110,7 @@ HWY_INLINE VF normal_of(VI word, VF tail)
                              0.00333206634f,   0.011891411f,    -0.0361256383f, 0.0479512598f,
                              0.00170515126f,   -0.215677745f,   1.41754883f,    2.80320595f};
     const VF x = hn::ConvertTo(df, word ^ hn::Set(di, INT32_MIN)) * splat(0x1p-31f);
-    const VF log = logarithm(tail * hn::NegMulAdd(tail, splat(4), splat(4)));
+    const VF log = logarithm(tail * hn::NegMulAdd(tail, splat(4), splat(4)), hn::Neg(x * x));
     return x * polynomial(hn::MulSub(log, splat(-1 / 4.55f), splat(1)), fit);
 }
 

@@ -38,8 +38,9 @@ HWY_INLINE VF polynomial(VF x, const float (&coefficients)[N])
     return sum;
 }
 
-//! The natural logarithm of normal positive numbers, to about one part in 1e7.
-HWY_INLINE VF logarithm(VF x)
+//! The natural logarithm of normal positive numbers, to about one part in 1e7. Near 1 it works
+//! from `less_one`, which is x - 1, and which the caller may know better than x can hold.
+HWY_INLINE VF logarithm(VF x, VF less_one)
 {
     // A Chebyshev fit of log(1 + f) / f, for a mantissa 1 + f from 2/3 to 4/3.
     constexpr float fit[] = {0.140873286f,  -0.154031555f, 0.139807094f,
@@ -47,7 +48,8 @@ HWY_INLINE VF logarithm(VF x)
                              0.33333158f,   -0.499999321f, 1.0f};
     const VI bits = hn::BitCast(di, x);
     const VI exponent = hn::ShiftRight<23>(bits - hn::BitCast(di, splat(2.0f / 3)));
-    const VF f = hn::BitCast(df, bits - hn::ShiftLeft<23>(exponent)) - splat(1);
+    const VF f = hn::IfThenElse(hn::RebindMask(df, exponent == hn::Zero(di)), less_one,
+                                hn::BitCast(df, bits - hn::ShiftLeft<23>(exponent)) - splat(1));
     return hn::MulAdd(hn::ConvertTo(df, exponent), splat(0.693147181f), f * polynomial(f, fit));
 }
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Numbers: TypeAlias = Sequence[float] | NDArray[Any]
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 
 
 def amount(name: str, value: float) -> float:
@@ -37,6 +37,8 @@ def whole(name: str, value: float, low: int, high: float = math.inf) -> int:
 
 def response(name: str, values: Numbers, limit: int) -> Floats:
     """One to `limit` amounts, not all zero, as in channel taps or a pulse."""
+    if hasattr(values, "cursor"):
+        raise ValueError(f"{name} is a pair (taps, cursor): unpack it, and give each on its own")
     array = np.asarray(values, dtype=float)
     if array.ndim != 1 or not 1 <= array.size <= limit:
         raise ValueError(

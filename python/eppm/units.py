@@ -15,6 +15,7 @@ _SPELLINGS = {
     "s": ("s", "sec"),
     "W": ("W", "w"),
 }
+_NO_COMMAS = "; write decimals with a point, and no comma in or between numbers"
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)")
 
 
@@ -30,9 +31,11 @@ def parse_quantity(text: str, unit: str = "") -> float:
         for spelling in (*_SPELLINGS.get(unit, (unit,)), ""):
             prefix = suffix.removesuffix(spelling)
             if suffix.endswith(spelling) and prefix in _PREFIXES:
+                if prefix == "m" and unit.endswith(("/s", "Hz")):
+                    raise ValueError(f"{text!r} has m, for milli: mega is a capital M")
                 return float(number.scaleb(_PREFIXES[prefix]))
     wanted = f"a quantity in {unit}, such as 2.5e-3 or 2.5m{unit}" if unit else "a number"
-    raise ValueError(f"{text!r} is not {wanted}" + "; write decimals with a point" * ("," in text))
+    raise ValueError(f"{text!r} is not {wanted}" + _NO_COMMAS * ("," in text))
 
 
 def format_quantity(value: float, unit: str = "") -> str:

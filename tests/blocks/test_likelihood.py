@@ -95,3 +95,17 @@ def test_the_papers_multilevel_scheme_is_within_the_limit():
         eppm.ml_decoder(scheme, [1, 0.7], 1e4, 10),
     ]
     assert np.array_equal(run_chain(sent, *chain, out="int32"), sent)
+
+
+@pytest.mark.parametrize("taps", [[1, 0.3], [1] + [0.03] * 21], ids=len)
+def test_a_faint_signal_under_a_huge_background(taps, simd):
+    sent, signal, background = random_symbols(CODE, 2000), 2e4, 1e8
+    means = plain.mean_counts(waveforms(CODE)[sent], taps, signal, background)
+    counts = np.random.default_rng(0).poisson(means).astype(np.float32)
+    expected = plain.decision_feedback(waveforms(CODE), counts, taps, signal, background)
+    one, several = (
+        run_chain(counts, eppm.ml_decoder(CODE, taps, signal, background, survivors=n), out="int32")
+        for n in (1, 4)
+    )
+    assert np.mean(one != expected) < 0.002
+    assert np.mean(several != sent) < 1.1 * np.mean(expected != sent)

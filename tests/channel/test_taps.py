@@ -167,3 +167,16 @@ def test_bad_physical_parameters_are_named(name, value):
 def test_a_response_past_the_limit_is_refused(options):
     with pytest.raises(ValueError, match="4096 taps"):
         eppm.vlc_channel(**options)
+
+
+@pytest.mark.parametrize("header", ["time,gain per ns", "t,h (1/s)", "time,gain (1 ns bins)"])
+def test_a_unit_of_time_in_the_gains_label_does_not_make_it_the_time(tmp_path, header):
+    (tmp_path / "room.csv").write_text(f"{header}\n0,1e-5\n1e-9,4e-5\n")
+    assert eppm.load_cir(tmp_path / "room.csv").gains.tolist() == [1e-5, 4e-5]
+
+
+def test_a_response_takes_the_place_of_the_paths():
+    room = eppm.ImpulseResponse([0, 2e-9], [3, 1])
+    assert eppm.vlc_channel(1e9, cir=room).taps() == pytest.approx([0.75, 0, 0.25])
+    with pytest.raises(ValueError, match="not both"):
+        eppm.vlc_channel(cir=room, nlos=0.5)

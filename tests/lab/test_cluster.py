@@ -71,7 +71,7 @@ def test_counts_are_the_same_when_a_worker_is_killed(start, tmp_path):
         client.wait_for_workers(2, timeout=120)
         flags = [
             "--signal",
-            "4,6,8",
+            "4:8:3",
             "--background",
             "2",
             "--taps",

@@ -177,7 +177,7 @@ def test_a_stopped_sweep_resumes(cli, tmp_path, stop, flags):
     words = [
         "ber",
         "--signal",
-        "3,4,60",
+        *["3", "4", "60"],
         "--background",
         "2",
         "--errors",
@@ -258,3 +258,30 @@ def test_quantities(text, unit, value):
 @given(st.floats(1e-17, 1e14))
 def test_a_formatted_quantity_reads_back(value):
     assert parse_quantity(format_quantity(value, "W"), "W") == pytest.approx(value, rel=1e-3, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--background 1,000", "no comma"),
+        ("--bit-rate 200mbps", "capital M"),
+        ("--receiver ml --survivors 1 300", "survivors"),
+        ("--signal -4", "not negative"),
+    ],
+)
+def test_bad_flags_are_refused_before_anything_is_counted(cli, tmp_path, flags, cause):
+    assert_one_line_error(cli("ber", *flags.split(), "--out", "a.json"), cause)
+    assert not (tmp_path / "a.json").exists()
+
+
+def test_flags_override_a_curve(cli, tmp_path):
+    (tmp_path / "run.toml").write_text("[[curve]]\nsymbols = 500\nsignal = 3\n")
+    (point,) = json.loads(
+        cli("ber", "run.toml", "--symbols", 200, "--power", "-30dBm", "--json").stdout
+    )["points"]
+    assert (point["symbols"], point["power"]) == (200, pytest.approx(1e-6))
+
+
+def test_a_pair_of_taps_and_cursor_is_not_taken_for_two_channels():
+    with pytest.raises(ValueError, match="unpack"):
+        eppm.ber_sweep(taps=eppm.channel_taps(1e-9, 0, 1, 0, 1e-9))

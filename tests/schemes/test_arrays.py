@@ -77,6 +77,7 @@ def test_multilevel_matches_exhaustive_least_squares(code, n, kind):
     scheme, table = Multilevel(code, n, kind), plain.multilevel_symbols(code, n, kind)
     assert np.allclose(eppm.encode(scheme, np.arange(scheme.size)), table)
     assert scheme.duty == pytest.approx(table.mean())
+    assert scheme.papr == pytest.approx(table.max() / table.mean())
     means = 12 * table + 2  # whole numbers, so that ties are exact
     counts = np.random.default_rng(2).poisson(means[random_symbols(scheme, 1500)])
     errors = ((counts[:, None] - means.round()) ** 2).sum(axis=2)

@@ -14,7 +14,7 @@ namespace gr::eppm::kernels::HWY_NAMESPACE
 
 // Adds up r log(mu) - mu, for mu = others + signal * light. Each term is taken against its value
 // at mu = r, which keeps the sums small enough for floats.
-void score_window(const float* counts, const float* others, size_t length, const float* light,
+void score_window(const float* counts, const double* others, size_t length, const float* light,
                   size_t stride, float signal, float* scores)
 {
     std::fill_n(scores, stride, 0.0f);
@@ -23,9 +23,12 @@ void score_window(const float* counts, const float* others, size_t length, const
             continue;
         const float reference = std::max(counts[i], 1e-3f * signal);
         const VF scale = splat(1 / reference), count = splat(counts[i]);
+        const VF rest = splat(static_cast<float>(others[i]));
+        const VF others_excess = splat(static_cast<float>(others[i] - reference));
         for (size_t m = 0; m < stride; m += lanes) {
-            const VF mean = hn::MulAdd(hn::Load(df, light + m), splat(signal), splat(others[i]));
-            const VF term = hn::MulAdd(count, logarithm(mean * scale), splat(reference) - mean);
+            const VF own = hn::Load(df, light + m) * splat(signal), excess = own + others_excess;
+            const VF term =
+                hn::MulSub(count, logarithm((own + rest) * scale, excess * scale), excess);
             hn::Store(hn::Load(df, scores + m) + term, df, scores + m);
         }
     }
@@ -88,8 +91,7 @@ void survivor_search::extend(uint32_t parent, const float* window, bool partial,
 {
     const history& from = d_histories[parent];
     for (size_t i = 0; i < d_others.size(); i++)
-        d_others[i] = static_cast<float>(least_count(at) +
-                                         at.signal * (from.tail[i] + d_responses.from_later()[i]));
+        d_others[i] = least_count(at) + at.signal * (from.tail[i] + d_responses.from_later()[i]);
     HWY_DYNAMIC_DISPATCH(score_window)
     (window, d_others.data(), d_others.size(), d_light.data(), d_stride,
      static_cast<float>(at.signal), d_scores.data());

@@ -49,7 +49,7 @@ private:
     size_t d_stride;
     aligned_floats d_light; // [slot][candidate]
     aligned_floats d_scores;
-    std::vector<float> d_others;
+    std::vector<double> d_others;
     std::vector<history> d_histories, d_next;
     std::vector<extension> d_extensions; // the best first
     size_t d_alive = 0;

@@ -2,28 +2,43 @@
 """Impulse responses from files."""
 
 import os
+import re
 import warnings
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from .. import checks
-from ..checks import Floats
+from ..checks import Floats, Numbers
 from ..tables import read_table
 from .taps import LED_MODELS, Taps, impulse_taps
 
 _NANOSECOND = 1e-9
 _LONGEST_IN_SECONDS = 1e-2  # no room echoes for longer, so larger times are not seconds
+_TIME_LABEL = re.compile(r"(time|zeit|delay|tau|t)(?![a-z])", re.IGNORECASE)
 _ROUNDING = 1e-9  # negative values this far below the peak are zeros
 
 
-@dataclass(frozen=True, eq=False)
 class ImpulseResponse:
-    """The optical gain in each bin of time."""
+    """The optical gain in each bin, and the bins' times in seconds."""
 
-    times: Floats
-    gains: Floats
+    def __init__(self, times: Numbers, gains: Numbers) -> None:
+        times, gains = np.ravel(times).astype(float), np.ravel(gains).astype(float)
+        if times.size != gains.size:
+            raise ValueError(f"it has {times.size} times but {gains.size} gains")
+        floor = -_ROUNDING * np.abs(gains).max(initial=0)
+        for row in np.flatnonzero(~(np.isfinite(times) & np.isfinite(gains)) | (gains < floor))[:1]:
+            raise ValueError(
+                f"bin {row + 1} has time {times[row]:g} s and gain {gains[row]:g}: "
+                "both must be finite, and the gain not negative"
+            )
+        if not gains.any():
+            raise ValueError("it holds no light: every gain is zero")
+        order = np.argsort(times, kind="stable")
+        for repeated in times[order][1:][np.diff(times[order]) == 0][:1]:
+            raise ValueError(f"time {repeated:g} s is listed twice")
+        self.times: Floats = times[order]
+        self.gains: Floats = np.maximum(gains[order], 0)
 
     @property
     def gain(self) -> float:
@@ -69,33 +84,22 @@ def _read_columns(path: Path) -> tuple[Floats, Floats]:
     table = read_table(path)
     if table.values.shape[1] != 2:
         raise ValueError(f"it needs two columns, time and gain, and has {table.values.shape[1]}")
-    times, gains = table.values.T
-    unit = table.time_unit(0)
-    if unit is None and table.time_unit(1) is not None:
-        times, gains, unit = gains, times, table.time_unit(1)
+    named_time = [bool(_TIME_LABEL.match(label)) for label in table.labels]
+    column = int(named_time == [False, True])
+    times, gains, unit = (
+        table.values[:, column],
+        table.values[:, 1 - column],
+        table.time_unit(column),
+    )
+    if "dB" in table.labels[1 - column]:
+        raise ValueError("its gains are in dB, and must be plain ratios")
     if unit is None and np.ptp(times) > _LONGEST_IN_SECONDS:
         raise ValueError(
-            "its times are too long to be seconds: name the unit in a header, such as 'time "
+            "its times are too long to be seconds: name the unit in the row above the numbers, "
+            "such as 'time "
             "(ns), gain'"
         )
     return times * (unit or 1), gains
-
-
-def _checked(times: Floats, gains: Floats) -> ImpulseResponse:
-    if times.size != gains.size:
-        raise ValueError(f"it has {times.size} times but {gains.size} gains")
-    floor = -_ROUNDING * np.abs(gains).max(initial=0)
-    for row in np.flatnonzero(~(np.isfinite(times) & np.isfinite(gains)) | (gains < floor))[:1]:
-        raise ValueError(
-            f"bin {row + 1} has time {times[row]:g} s and gain {gains[row]:g}: "
-            "both must be finite, and the gain not negative"
-        )
-    if not gains.any():
-        raise ValueError("it holds no light: every gain is zero")
-    order = np.argsort(times, kind="stable")
-    for repeated in times[order][1:][np.diff(times[order]) == 0][:1]:
-        raise ValueError(f"time {repeated:g} s is listed twice")
-    return ImpulseResponse(times[order], np.maximum(gains[order], 0))
 
 
 def load_cir(path: str | os.PathLike[str]) -> ImpulseResponse:
@@ -107,7 +111,7 @@ def load_cir(path: str | os.PathLike[str]) -> ImpulseResponse:
     with file.open("rb") as stream:
         is_mat = stream.read(6) == b"MATLAB" or file.suffix.lower() == ".mat"
     try:
-        return _checked(*(_read_mat if is_mat else _read_columns)(file))
+        return ImpulseResponse(*(_read_mat if is_mat else _read_columns)(file))
     except ValueError as error:
         named = str(error).startswith(str(file))
         raise ValueError(str(error) if named else f"{file}: {error}") from None

@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel in physical units."""
 
-from os import PathLike
-
 from .. import _native, checks
 from ..checks import Floats
+from ..files import FilePath
 from .budget import EFFICIENCY, WAVELENGTH, photoelectrons
-from .responses import load_cir
+from .responses import ImpulseResponse, load_cir
 from .taps import Taps, channel_taps
 
 # The paper's link: (11,5,2) at 200 Mbit/s, with 5e-16 J a bit, under 0.1 µW of room light.
@@ -22,13 +21,16 @@ def room_taps(
     delay: float = 0.0,
     spread: float = 0.0,
     *,
-    cir: str | PathLike[str] | None = None,
+    cir: FilePath | ImpulseResponse | None = None,
     led_bandwidth: float | None = None,
     led_model: str = "bessel",
 ) -> Taps:
     """The taps of a response file if one is given, and else of the two paths."""
     if cir:
-        return load_cir(cir).taps(slot_time, led_bandwidth=led_bandwidth, led_model=led_model)
+        if (los, nlos, delay, spread) != (1, 0, 0, 0):
+            raise ValueError("give cir, or los, nlos, delay and spread, not both")
+        response = cir if isinstance(cir, ImpulseResponse) else load_cir(cir)
+        return response.taps(slot_time, led_bandwidth=led_bandwidth, led_model=led_model)
     return channel_taps(
         slot_time, los, nlos, delay, spread, led_bandwidth=led_bandwidth, led_model=led_model
     )
@@ -55,7 +57,7 @@ class vlc_channel(_native.poisson_channel):
         nlos: float = 0.0,
         delay: float = 0.0,
         spread: float = 0.0,
-        cir: str | PathLike[str] | None = None,
+        cir: FilePath | ImpulseResponse | None = None,
         led_bandwidth: float | None = None,
         led_model: str = "bessel",
         receiver_noise: float = 0.0,

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Count symbol and bit errors over a sweep, and plot them.
 
-Each flag of the link takes several values, or a range FIRST:LAST:COUNT[:log], and every
-combination is counted. Finished points are kept, so the same command resumes after Ctrl-C.
+Each flag of the link takes several values with spaces between, or a range FIRST:LAST:COUNT[:log].
+Every combination is counted. Finished points are kept, so the same command resumes after Ctrl-C.
 
 examples:
   gr-eppm ber --code 11,5,2 --signal 4 --background 2 --symbols 1M --json
@@ -41,10 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="SETTINGS.toml",
-        help="parameters and curves; flags override them",
+        help="parameters and curves; name it before the flags, which override it",
     )
     parser.add_argument(
-        "--symbols", metavar="N", help=f"symbols for each point, at most (default {SYMBOLS:,})"
+        "--symbols",
+        metavar="N",
+        help=f"symbols for each point, at most (default {SYMBOLS // 10**6}M)",
     )
     parser.add_argument(
         "--errors",
@@ -92,13 +94,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _plan(args: argparse.Namespace) -> tuple[list[Point], Rules]:
     settings = read_settings(args.settings) if args.settings else {}
     flags = link_flags(args)
-    for name in (name for name in flags if not PARAMETERS[name].read):
-        flags[name] = [part for text in flags[name] for part in text.split(",")]
     rules = {"symbols": None, "errors": None, "seed": 0, "alphabet": "all"}
     for name in RULE_KEYS:
         stored = settings.pop(name, rules[name])
         rules[name] = stored if getattr(args, name) is None else getattr(args, name)
     curves = [overridden(curve, flags) for curve in settings.pop("curves", None) or [{}]]
+    for curve in curves if args.symbols is not None else ():
+        curve.pop("symbols", None)
     return expand(settings, curves), make_rules(**rules)
 
 

@@ -10,6 +10,7 @@ examples:
 """
 
 import argparse
+import signal
 from pathlib import Path
 
 from ..files import check_writable
@@ -55,6 +56,8 @@ def run(args: argparse.Namespace) -> int:
         link = single_link(flags | {"receiver": "ml"})
     if args.out:
         check_writable(args.out)
+    if args.method == "blp":  # the solver does not return to Python to see a Ctrl-C
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     design = link.design(
         method=args.method,
         objective=args.objective,

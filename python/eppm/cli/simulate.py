@@ -81,6 +81,8 @@ def run(args: argparse.Namespace) -> int:
     link = single_link(link_flags(args))
     if args.plot:
         check_picture_path(args.plot)
+        if args.out and args.out.resolve() == args.plot.resolve():
+            raise ValueError("--out and --plot name the same file")
     with contextlib.ExitStack() as files:
         source = files.enter_context(args.file.open("rb"))
         for path in (args.out, args.plot):

@@ -83,7 +83,8 @@ class Correlator:
     """The correlating receiver, fed in pieces of any length as the likelihood decoder is."""
 
     def __init__(self, link: Link) -> None:
-        self._link, self._held = link, np.zeros(0, np.float32)
+        self._link = link
+        self._held: Slots = np.zeros(0, np.float32)
         self._signal, self._background = link.slicer_levels
         self._steps: list[Callable[[Slots], Slots]] = []
         if link.pulse.size > 1:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .curves import KEY, MARKERS, Record, draw_rates, finish_axes
 from .paper import LED_TIME, Curve, Result
 from .pictures import COLOURS, new_figure
@@ -90,7 +92,7 @@ def _draw_bit_rate(axes: "Axes", result: Result, records: Sequence[Record]) -> N
     axes.set(title="Bit rate", xlabel=result.x_title, ylabel="$R_b T_{LED}$", ylim=(0, 5.4))
     per_unit = 1e-6 / LED_TIME
     axes.secondary_yaxis(
-        "right", functions=(lambda y: y * per_unit, lambda y: y / per_unit)
+        "right", functions=(lambda y: np.multiply(y, per_unit), lambda y: np.divide(y, per_unit))
     ).set_ylabel("Mbit/s")
     axes.grid(color="0.85")
 
@@ -111,7 +113,7 @@ def _finish(axes: "Axes", result: Result, title: str, lowest: float) -> None:
 def _add_legend(figure: "Figure") -> None:
     """Under the panels, with the curves before the bounds."""
     lines = {
-        line.get_label(): line
+        str(line.get_label()): line
         for axes in figure.axes
         for line in axes.get_legend_handles_labels()[0]
     }

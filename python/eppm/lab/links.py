@@ -191,6 +191,8 @@ def make_link(given: Mapping[str, Any]) -> Link:
     ).with_permutation(_permutation(values["interleaver"], scheme, v))
     _native.Channel(link.taps, link.signal, link.background, 0, link.cursor)
     _native.SymbolSplitter(scheme, link.group)
-    if link.survivors != 1 and link.receiver != "ml" and "receiver" not in given:
+    if link.receiver == "ml":
+        _native.LikelihoodDecoder(*link.likelihood_arguments(), link.survivors)
+    elif link.survivors != 1 and "receiver" not in given:
         raise ValueError("survivors has no effect without receiver ml")
     return link

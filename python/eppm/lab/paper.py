@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..schemes.codes import Code
 
 BIT_TIME = 5e-9
@@ -80,7 +78,7 @@ def _peak_power() -> Result:
         )
         for papr, code in codes.items()
     ]
-    powers = np.geomspace(5, 80, 17).round(2).tolist()
+    powers = [round(5 * 2 ** (step / 4), 2) for step in range(17)]
     title = "Ideal channel, 200 Mbit/s, 0.1 µW of background"
     return Result(
         "1-peak-power", title, panels, powers, "power", "Received peak power (nW)", 1e-9, log_x=True

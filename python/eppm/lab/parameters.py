@@ -13,7 +13,7 @@ import numpy as np
 from .. import checks
 from .._native import Scheme
 from ..channel.budget import EFFICIENCY, WAVELENGTH
-from ..channel.taps import LED_MODELS
+from ..channel.taps import LED_MODELS, Taps
 from ..channel.vlc import BACKGROUND_POWER
 from ..schemes.interleaving.design import DECODERS, OBJECTIVES
 from ..schemes.names import FORMS, parse_scheme
@@ -56,11 +56,12 @@ def _numbers(value: Any) -> tuple[float, ...]:
 
 def _path(value: Any) -> str:
     if not isinstance(value, str | os.PathLike):
-        raise ValueError(f"{value!r} is not a file name")
+        raise ValueError(f"it must be a file name, not of type {type(value).__name__}")
     return os.fspath(value)
 
 
 def _interleaver(value: Any) -> str | tuple[int, ...]:
+    value = "none" if value is None else getattr(value, "permutation", value)
     if isinstance(value, str | os.PathLike) and not re.fullmatch(r"[\d\s,\[\]()]+", str(value)):
         known = ("none", *OBJECTIVES)
         return (
@@ -186,6 +187,8 @@ def _expand_range(parameter: Parameter, text: str) -> list[float]:
 def read_values(name: str, given: Any) -> list[Any]:
     """The values of one parameter, from a value, a range or a list of those."""
     parameter = PARAMETERS[checks.choice("parameter", name, PARAMETERS)]
+    if isinstance(given, Taps):
+        raise ValueError(f"{name} is a pair (taps, cursor): unpack it, and give each on its own")
     several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     items = list(given) if several else [given]
     if parameter.is_list and items and all(isinstance(item, numbers.Real) for item in items):

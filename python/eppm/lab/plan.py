@@ -91,11 +91,15 @@ def overridden(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     return {name: value for name, value in base.items() if name not in displaced} | dict(changes)
 
 
+def _present(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in parameters.items() if value is not None}
+
+
 def expand(shared: Mapping[str, Any], curves: Iterable[Mapping[str, Any]] | None) -> list[Point]:
     """Every combination of the values of each curve, under the shared parameters."""
     points: list[Point] = []
     for curve in curves or [{}]:
-        given = {"code": default("code")} | overridden(shared, curve)
+        given = {"code": default("code")} | overridden(_present(shared), _present(curve))
         own: dict[str, Any] = {"label": str(given.pop("label"))} if "label" in given else {}
         if "symbols" in given:
             own["symbols"] = _count("symbols", given.pop("symbols"), 1)
@@ -138,10 +142,12 @@ def _table(content: Any, known: Iterable[str], folder: Path) -> dict[str, Any]:
 
 def read_settings(path: FilePath) -> dict[str, Any]:
     """The keyword arguments of `ber_sweep` that a TOML file holds."""
-    folder = Path(path).parent
+    folder = Path(path).absolute().parent
     try:
         shared = _table(
-            tomllib.loads(read_text(path)), [*PARAMETERS, *RULE_KEYS, "curve", "version"], folder
+            tomllib.loads(read_text(path)),
+            [*PARAMETERS, *RULE_KEYS, "label", "curve", "version"],
+            folder,
         )
         if shared.pop("version", 1) != 1:
             raise ValueError("this release reads settings of version 1")

@@ -95,8 +95,8 @@ def run_sweep(
 
 
 def ber_sweep(
-    curves: Iterable[Mapping[str, Any]] | None = None,
     *,
+    curves: Iterable[Mapping[str, Any]] | None = None,
     symbols: int | None = None,
     errors: int | None = None,
     seed: int = 0,

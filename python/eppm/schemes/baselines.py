@@ -16,6 +16,10 @@ class PAM(ByValue, _native.PulseAmplitude):
     def __init__(self, levels: int) -> None:
         super().__init__(levels)
 
+    @property
+    def levels(self) -> int:
+        return self.size
+
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return PAM, (self.size,)
 

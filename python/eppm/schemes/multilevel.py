@@ -27,6 +27,12 @@ class Multilevel(ByValue, _native.MultilevelCode):
     def code(self) -> Code:
         return self._code
 
+    @property
+    def papr(self) -> float:
+        """No slot is lit by more than K distinct codewords, so type I may stay under 1.0."""
+        peak = min(1, self.code.k / self.n) if self.kind == "I" else 1
+        return peak / self.duty
+
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return Multilevel, (self.code, self.n, self.kind)
 

@@ -103,6 +103,11 @@ def design_interleaver(
         checks.whole("cursor", cursor, 0, channel.size - 1),
         checks.whole("seed", seed, 0),
     )
+    checks.amount("signal", signal or 0)
+    checks.amount("background", background)
+    decoder = checks.choice(
+        "decoder", decoder or ("correlator" if pulse is None else "ml"), DECODERS
+    )
     checks.positive("effort", effort)
     checks.positive("time_limit", time_limit)
     folded, unchanged = margins.fold(channel, cursor, code.q), list(range(code.q))
@@ -128,15 +133,9 @@ def design_interleaver(
             raise ValueError("method 'blp' has only the objective 'margin'")
         if signal is None:
             raise ValueError("objective 'error_rate' needs the signal, in photoelectrons a slot")
-        decoder = checks.choice(
-            "decoder", decoder or ("correlator" if pulse is None else "ml"), DECODERS
-        )
         # Neighbouring multilevel symbols differ by one codeword in n, under the light of the rest.
         step = checks.positive("signal", signal) / copies
-        glare = (
-            checks.amount("background", background)
-            + (signal - step) * code.duty * channel.sum() * shape.sum()
-        )
+        glare = background + (signal - step) * code.duty * channel.sum() * shape.sum()
         estimate = error_rate_objective(code, channel, cursor, shape, step, glare, decoder)
         optimal = np.count_nonzero(channel) == shape.size == 1 and bool(channel[cursor])
         found = [] if optimal else [anneal(code, estimate, seed, effort, False)]
@@ -156,7 +155,7 @@ def design_interleaver(
         optimal=optimal,
         error_rate=error_rate,
         code=code,
-        taps=channel.tolist(),
+        taps=[float(tap) for tap in channel],
         cursor=cursor,
         method=method,
         objective=objective,

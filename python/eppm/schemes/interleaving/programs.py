@@ -60,7 +60,7 @@ def solve(code: Code, folded: Floats, time_limit: float) -> tuple[list[list[int]
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     deadline, q = time.monotonic() + time_limit, code.q
-    shifts = (np.flatnonzero(folded[1:]) + 1).tolist()
+    shifts = [shift for shift in range(1, q) if folded[shift]]
     if len(shifts) * q * q * (3 * q + 2 * code.k * (code.k - code.lam)) > _MOST_ENTRIES:
         raise ValueError(
             f"Q = {q} with {len(shifts)} echoes is too large for method 'blp': use 'search'"
