@@ -52,7 +52,7 @@ detector::detector()
         slot = (2 * slot - 1) / std::sqrt(static_cast<float>(preamble_slots));
 }
 
-void detector::scan(const sampler& input, std::deque<double>& finds)
+void detector::scan(const sampler& input, std::vector<double>& finds)
 {
     const double ratio = input.samples_per_slot();
     while (input.has((d_next_slot + static_cast<double>(d_slots.size())) * ratio)) {
@@ -81,7 +81,7 @@ void detector::correlate(const sampler& input, double start, floats& scores)
         scores[i] = scores[i] * scores[i] / (d_energy[i] + 1e-36f);
 }
 
-void detector::pick_peaks(double samples_per_slot, std::deque<double>& finds)
+void detector::pick_peaks(double samples_per_slot, std::vector<double>& finds)
 {
     const auto quiet = [](const floats& scores) {
         return all_within(scores.data(), block, threshold);

@@ -4,7 +4,7 @@
 #include "sampler.h"
 
 #include <array>
-#include <deque>
+#include <vector>
 
 namespace gr::eppm::link
 {
@@ -19,14 +19,14 @@ public:
     detector();
 
     //! Searches the input that has arrived. Appends the instant of each find's first slot.
-    void scan(const sampler& input, std::deque<double>& finds);
+    void scan(const sampler& input, std::vector<double>& finds);
 
     //! No later find will be before this instant.
     double horizon(const sampler& input) const;
 
 private:
     void correlate(const sampler& input, double start, floats& scores);
-    void pick_peaks(double samples_per_slot, std::deque<double>& finds);
+    void pick_peaks(double samples_per_slot, std::vector<double>& finds);
 
     floats d_pattern, d_slots, d_detail, d_energy, d_sums;
     std::array<floats, 2> d_scores; // On the grid of slots, and halfway between.

@@ -2,7 +2,6 @@
 #include "equaliser.h"
 
 #include "kernels/fir.h"
-#include "least_squares.h"
 #include "vector_math.h"
 
 #include <algorithm>
@@ -13,6 +12,8 @@ namespace gr::eppm::link
 {
 namespace
 {
+
+static_assert(equaliser::max_taps <= regression::max_columns);
 
 // Tap positions in half slots, the most useful first.
 constexpr std::array<int, equaliser::max_taps> tap_order{
@@ -61,18 +62,19 @@ equaliser::fit equaliser::train(const sampler& input, slot_grid grid, const floa
 
     const regression best = regress(columns, tap_limit, target, count);
     d_inverted = dot(columns, target, count) < 0;
-    keep(best.weights, best.gain);
+    keep(best);
     return {best.explained, best.snr};
 }
 
-void equaliser::keep(const std::vector<double>& weights, double gain)
+void equaliser::keep(const regression& best)
 {
     int margin = 0;
-    for (size_t tap = 0; tap < weights.size(); ++tap)
+    for (size_t tap = 0; tap < best.used; ++tap)
         margin = std::max(margin, std::abs(tap_order[tap]));
     d_taps.assign(2 * margin + 1, 0);
-    for (size_t tap = 0; tap < weights.size(); ++tap)
-        d_taps[margin - tap_order[tap]] = static_cast<float>(limited(weights[tap] / gain, 1e20));
+    for (size_t tap = 0; tap < best.used; ++tap)
+        d_taps[margin - tap_order[tap]] =
+            static_cast<float>(limited(best.weights[tap] / best.gain, 1e20));
 }
 
 void equaliser::read(const sampler& input, slot_grid grid, size_t count, slot_values& out)

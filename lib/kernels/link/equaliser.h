@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "least_squares.h"
 #include "sampler.h"
 
 namespace gr::eppm::link
@@ -59,7 +60,7 @@ public:
 
 private:
     void sample(const sampler& input, slot_grid grid, size_t count, size_t margin);
-    void keep(const std::vector<double>& weights, double gain);
+    void keep(const regression& best);
 
     floats d_taps{1}; // Half a slot apart, centred.
     bool d_inverted = false;

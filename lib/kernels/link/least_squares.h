@@ -3,16 +3,20 @@
 
 #include "kernels/simd.h"
 
-#include <vector>
+#include <array>
 
 namespace gr::eppm::link
 {
 
 struct regression {
-    std::vector<double> weights; //!< For the leading columns.
-    double gain = 1;             //!< The slope of the fitted values against the target.
-    double snr = 0;              //!< Their power along the target over their power across it.
-    double explained = 0;        //!< The share of the target's energy, less that due to chance.
+    static constexpr size_t max_columns = 32;
+    using row = std::array<double, max_columns>;
+
+    size_t used = 0; //!< The leading columns that have a weight.
+    row weights{};
+    double gain = 1;      //!< The slope of the fitted values against the target.
+    double snr = 0;       //!< Their power along the target over their power across it.
+    double explained = 0; //!< The share of the target's energy, less that due to chance.
 };
 
 //! Floats from one column to the next. Whole, aligned vectors keep the products fast.

@@ -51,7 +51,7 @@ void receiver::process(std::vector<packet>& out)
     read_payload(out);
     while (!d_finds.empty() && synchroniser::can_read(d_input, d_finds.front())) {
         examine(d_finds.front());
-        d_finds.pop_front();
+        d_finds.erase(d_finds.begin());
         read_payload(out);
     }
     double horizon = d_finds.empty() ? d_detector.horizon(d_input) : d_finds.front();

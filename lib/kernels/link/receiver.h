@@ -55,7 +55,7 @@ private:
     detector d_detector;
     synchroniser d_synchroniser;
     bit_coder d_coder{max_payload + payload_crc_bytes};
-    std::deque<double> d_finds;
+    std::vector<double> d_finds;
     std::unique_ptr<payload_reader> d_payload;
     double d_deaf_until; // Finds within an accepted preamble are its echoes.
     receiver_counts d_counts;
