@@ -38,6 +38,14 @@ def test_a_finite_message_source_ends_the_graph(continuous):
     assert b"".join(Reception.of(rx, store).payloads) == data
 
 
+def test_an_idle_transmitter_ends_with_its_reader():
+    graph, tx, sink = gr.top_block(), eppm.packet_tx(padding=0), blocks.vector_sink_f()
+    graph.connect(tx, blocks.head(gr.sizeof_float, 8000), sink)
+    tx.send(b"")
+    run_to_end(graph, timeout=20)
+    assert len(sink.data()) == 8000
+
+
 def test_send_holds_back_a_fast_sender():
     graph, tx, rx, store = loopback(padding=0)
     sent = payloads(400, 5)
@@ -129,3 +137,8 @@ def test_bad_arguments_of_the_transmitter(options, cause):
 def test_an_oversize_payload_is_refused_at_once():
     with pytest.raises(ValueError, match="8191"):
         eppm.packet_tx().send(bytes(8192))
+
+
+def test_a_code_in_place_of_the_receivers_ratio_is_explained():
+    with pytest.raises(ValueError, match="samples_per_slot first"):
+        eppm.packet_rx(eppm.Code(7, 3, 1))

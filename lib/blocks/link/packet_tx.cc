@@ -4,6 +4,8 @@
 
 #include <atomic>
 #include <condition_variable>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/eppm/packet_tx.h>
 #include <gnuradio/io_signature.h>
 #include <mutex>
@@ -125,7 +127,7 @@ public:
         d_sent = d_transmitter.sent();
         if (d_transmitter.queued() < send_queue)
             d_room.notify_all();
-        if (produced > 0 || !ending)
+        if (produced > 0 || !(ending || reader_is_done()))
             return produced;
         d_ending = false;
         return WORK_DONE;
@@ -133,6 +135,14 @@ public:
 
 private:
     void wake() { _post(d_pdus, pmt::PMT_NIL); }
+
+    //! The scheduler notices this only once the buffer is full, which an idle source's never is.
+    bool reader_is_done() const
+    {
+        const auto output = detail()->output(0);
+        const gr::thread::scoped_lock lock(*output->mutex());
+        return output->done();
+    }
 
     int fill(float* out, size_t room, bool ending)
     {

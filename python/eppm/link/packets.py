@@ -18,11 +18,12 @@ MAX_PAYLOAD = 8191
 
 
 @functools.cache
-def _standard_codes() -> dict[tuple[int, int], list[int]]:
+def _standard_codes(lengths: frozenset[int] | None = None) -> dict[tuple[int, int], list[int]]:
+    """The offsets that a header's Q and K stand for. The long codes are slow to build."""
     return {
         (q, k): list(difference_sets.offsets(q, k, lam))
         for q, k, lam in difference_sets.known()
-        if 1 < k < q / 2
+        if 1 < k < q / 2 and (lengths is None or q in lengths)
     }
 
 
@@ -79,7 +80,7 @@ class packet_tx(_native.packet_tx):
         schemes = _dimming_ladder() if given is None else [given]
         super().__init__(
             schemes[:1] if order else schemes,  # a permutation fits one length only
-            _standard_codes(),
+            _standard_codes(frozenset(each.length for each in schemes)),
             samples_per_slot,
             fec,
             dimming,
@@ -110,4 +111,8 @@ class packet_rx(_native.packet_rx):
         scheme: Code | Multilevel | None = None,
         permutation: Iterable[int] | None = None,
     ) -> None:
+        if isinstance(samples_per_slot, _native.Scheme):
+            raise ValueError(
+                "packet_rx takes samples_per_slot first, and reads the code from each header"
+            )
         super().__init__(samples_per_slot, _standard_codes(), _checked(scheme), _order(permutation))
