@@ -178,15 +178,25 @@ class Table:
         related = Counter(found for found in recent if found[0] == recent[-1][0])
         return max(related, key=lambda found: (related[found], len(found)))
 
+    def _has_blank_keys(self) -> bool:
+        """Tell Yokogawa's layout: settings as `key,value`, and then samples as `,value`."""
+        return self._columns == (1,) and not self.top[-1][0]
+
     def _find_start(self) -> int:
         rows = [_pick(row, self._columns) for row in self.top]
-        start = next(i for i, row in enumerate(rows) if all(map(_looks_like_number, row)))
+        if self._has_blank_keys():
+            rows = [["key"] if whole[0] else row for whole, row in zip(self.top, rows, strict=True)]
+        start = next((i for i, row in enumerate(rows) if all(map(_looks_like_number, row))), None)
+        if start is None:
+            raise ValueError(f"{self.path}: found no rows of numbers")
         while start > 0 and _is_damaged_row(rows[start - 1]):
             start -= 1
         return start
 
     def _label_rows(self) -> list[list[str]]:
         """Return the row of names and the row of units, if the header ends with them."""
+        if self._has_blank_keys():
+            return []
         rows = [[cell.lstrip("#% ") for cell in row] for row in self.header[-2:]]
         if self._separator == " ":
             rows = [re.split(r"\s+(?![(\[])", " ".join(row).strip()) for row in rows]

@@ -40,6 +40,9 @@ FORMS = {
     "siglent": "Record Length,Analog:40\nSample Interval,CH1:4.0E-06\nVertical Units,CH1:V\n"
     "Vertical Scale,CH1:1.00\nHorizontal Units,us\nHorizontal Scale,0.00001\nModel Number,SDS1202\n"
     "Serial Number,123\nSoftware Version,1.3.26\nSource,CH1\nSecond,Value\n" + rows("{t:.11f},{v}"),
+    "yokogawa": '"Header Size",5\n"Model Name","DLM2000"\n"SampleRate",250000.0\n"HUnit","s"\n'
+    + rows(",{v}"),
+    "yokogawa, with numbers alone": "BlockSize,40\nSampleRate,250000\n" + rows(",{v},"),
     "tektronix": tektronix("@,  {t:.12f},  {v:.5f},"),
     "tektronix, side by side": tektronix("@,{t:.9f},{v},,@,{t:.9f},{other}"),
     "tektronix, with a header": "Model,MSO44\nSample Interval,4e-06\n,\nTIME,CH1,,TIME,CH2\n"
