@@ -10,7 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio import eppm
 from helpers import COMMAND, assert_one_line_error
+from packets import rig
 
 
 def send(cli, *options):
@@ -40,10 +42,20 @@ def test_the_receiver_follows_the_sender(cli, message, options):
 
 
 def test_an_interleaver_and_overlapped_pulses(cli, message):
-    interleaver = ("--permutation", "0,1,2,3,5,4,8,10,9,6,7")
+    interleaver = ("--interleaver", "0,1,2,3,5,4,8,10,9,6,7")
     samples = send(cli, "--overlap", 2, *interleaver)
-    assert receive(cli, samples).returncode == 1
+    assert "differ in --interleaver" in receive(cli, samples).stderr
     assert receive(cli, samples, *interleaver).returncode == 0
+
+
+def test_a_saved_design_brings_its_code(cli, message):
+    own = eppm.Code.from_offsets(7, [0, 2, 6])
+    design = eppm.design_interleaver(own, [1, 0.5])
+    design.save("room.json")
+    samples = send(cli, "--interleaver", "room.json")
+    assert receive(cli, samples, "--interleaver", "room.json").returncode == 0
+    assert Path("out").read_bytes() == message
+    assert rig.receive(samples, scheme=own, permutation=design.permutation).payloads
 
 
 def test_levels(cli, message):
@@ -61,6 +73,31 @@ def test_a_pipe_gives_the_same_samples(cli, message):
 def test_standard_output_holds_only_the_file(cli, message):
     send(cli)
     assert cli("receive", "tx.f32", "--out", "-", text=False).stdout == message
+
+
+def test_standard_output_that_is_a_file_is_added_to_and_not_replaced(cli, message):
+    send(cli)
+    Path("log").write_bytes(b"older")
+    with Path("log").open("ab") as log:
+        subprocess.run([COMMAND, "receive", "tx.f32", "--out", "-"], stdout=log, check=True)
+    assert Path("log").read_bytes() == b"older" + message
+
+
+@pytest.mark.parametrize("name", ["tx.wav", "tx.f32", "tx.sigmf"])
+def test_a_full_disk_ends_the_sender_and_leaves_the_older_recording(message, name):
+    cramped = (
+        "import resource, sys; from gnuradio.eppm import cli; "
+        "from gnuradio.eppm.link.frontends import files; files._WRITE_SECONDS = 0.5; "
+        "from gnuradio.eppm.link.transfer import running; running._STOP_SECONDS = 0.5; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)); sys.exit(cli.main())"
+    )
+    Path(name).write_text("older")
+    line = [sys.executable, "-c", cramped, "send", "in", "--to", name]
+    result = subprocess.run(line, capture_output=True, text=True, timeout=60, check=False)
+    assert result.returncode == 1
+    assert "disk" in result.stderr.splitlines()[-1]
+    assert sorted(os.listdir()) == ["in", name]
+    assert Path(name).read_text() == "older"
 
 
 def test_a_gap_is_named_and_the_rest_is_kept(cli, message):
@@ -104,12 +141,16 @@ def test_ctrl_c_while_sending_leaves_the_older_recording(start, message):
     [
         ("send absent --to tx.wav", "absent"),
         ("send in --to tx.mp3", ".wav"),
-        ("send in --to nowhere/tx.wav", "does not exist"),
+        ("send in --to nowhere/tx.wav", "no folder"),
         ("send in --to tx.wav --repeat forever", "fill the disk"),
         ("send in --to tx.wav --dimming 2", "dimming"),
         ("send in --to tx.wav --sample-rate 8k", "--slot-rate"),
         ("send in --to tx.wav --gain 3", "--gain"),
         ("send in --to zmq:port", "needs a port"),
+        ("send in --to tx.wav --interleaver absent.json", "neither a file nor a list"),
+        ("receive zmq:1 --out out --channel 0", "--channel"),
+        ("send in --to tx.flac --slot-rate 1M", "FLAC cannot hold"),
+        ("receive in --out new/", "names a folder"),
         ("receive in --out in", "replace the input"),
         ("receive in --out .", "folder"),
         ("receive in --out out", "unknown kind"),

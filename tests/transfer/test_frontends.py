@@ -38,6 +38,27 @@ def test_sigmf_is_valid(cli, message):
         assert Path(f"{name}.out").read_bytes() == message
 
 
+def test_a_sigmf_archive_replaces_the_older_one(cli, message):
+    sigmf = pytest.importorskip("sigmf")
+    Path("tx.1.sigmf").write_text("older")
+    succeed(cli("send", "in", "--to", "tx.1.sigmf"))
+    assert sorted(path.name for path in Path().iterdir()) == ["in", "tx.1.sigmf"]
+    recording = sigmf.sigmffile.fromfile("tx.1.sigmf")
+    recording.validate()
+    assert recording[:].max() == pytest.approx(0.8)
+    succeed(cli("receive", "tx.1.sigmf", "--out", "out"))
+    assert Path("out").read_bytes() == message
+
+
+def test_a_wav_whose_recorder_was_cut_off(cli, message):
+    succeed(cli("send", "in", "--to", "tx.wav"))
+    whole = Path("tx.wav").read_bytes()
+    Path("cut.wav").write_bytes(whole[:40] + bytes(4) + whole[44:])
+    assert_one_line_error(cli("receive", "cut.wav", "--out", "out"), "sox --ignore-length")
+    subprocess.run(["sox", "--ignore-length", "cut.wav", "rx.wav"], check=True)
+    succeed(cli("receive", "rx.wav", "--out", "out"))
+
+
 def test_oscilloscope_csv_with_the_signal_on_its_second_channel(cli, message):
     Path("in").write_bytes(message[:300])
     succeed(cli("send", "in", "--to", "tx.f32", "--slot-rate", "1M", "--sample-rate", "2.5M"))

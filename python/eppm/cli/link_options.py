@@ -4,10 +4,12 @@
 import argparse
 import os
 from collections.abc import Callable
+from typing import Any
 
 from .. import checks
 from ..link.frontends import RADIOS, Settings, kind_of
 from ..link.packets import SAMPLES_PER_SLOT, SOUND_CARD_RATE
+from ..schemes.interleaving.design import InterleaverDesign
 from ..units import parse_quantity
 from .options import explained, quantity
 
@@ -24,21 +26,27 @@ def positive(unit: str) -> Callable[[str], float]:
     return explained(lambda text: checks.positive("it", parse_quantity(text, unit)))
 
 
-def _permutation(text: str) -> list[int]:
+def interleaving(text: str | None) -> dict[str, Any]:
+    """Return the packet blocks' arguments for --interleaver. A saved design brings its code."""
+    if text is None:
+        return {}
     slots = text.strip("[]() ").replace(",", " ").split()
-    if not all(slot.isdecimal() and len(slot) < 6 for slot in slots):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a list of slot numbers")
-    return list(map(int, slots))
+    if slots and all(slot.isdecimal() and len(slot) < 6 for slot in slots):
+        return {"permutation": list(map(int, slots))}
+    if not os.path.exists(text):
+        raise ValueError(f"--interleaver {text}: neither a file nor a list of slot numbers")
+    design = InterleaverDesign.load(text)
+    return {"permutation": design.permutation, "scheme": design.code}
 
 
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the rates, and the settings of a radio."""
     parser.add_argument("-q", "--quiet", action="store_true", help="print nothing but errors")
     parser.add_argument(
-        "--permutation",
-        type=_permutation,
-        metavar="LIST",
-        help="an interleaver such as 0,1,2,3,5,4,8,10,9,6,7, the same at both ends",
+        "--interleaver",
+        metavar="DESIGN",
+        help="a file from 'gr-eppm interleaver --out', or a list such as 0,1,2,3,5,4,8,10,9,6,7; "
+        "the same at both ends",
     )
     rates = parser.add_argument_group("rates")
     rates.add_argument(
@@ -66,7 +74,8 @@ def profile(front_end: str, args: argparse.Namespace) -> tuple[float, Settings]:
     slot_rate = args.slot_rate or rate / SAMPLES_PER_SLOT
     if rate < _LEAST_SAMPLES_A_SLOT * slot_rate:
         rate = SAMPLES_PER_SLOT * slot_rate
-    channel = getattr(args, "channel", None)
+    if (channel := getattr(args, "channel", None)) is not None:
+        checks.whole("--channel", channel, 1)
     return slot_rate, Settings(
         rate, args.sample_rate, channel, args.gain, args.antenna, args.subdev
     )

@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Receive a file from a recording, a sound card, a radio or ZeroMQ, and check its digest."""
+"""Receive a file from a recording, a sound card, a radio or ZeroMQ, and check its digest.
+
+examples:
+  gr-eppm receive rx.wav --out photo.jpg
+  gr-eppm receive scope.csv --out photo.jpg --slot-rate 1M
+"""
 
 import argparse
 import math
@@ -7,6 +12,7 @@ import sys
 from pathlib import Path
 
 from ..link.frontends import open_source
+from ..link.staging import STANDARD_OUTPUT
 from ..link.transfer.assembly import DEFAULT_MAX_SIZE, Assembler, PartialFile
 from ..link.transfer.receiver import Quality, Receiver
 from ..link.transfer.running import interruptions
@@ -14,6 +20,12 @@ from . import link_options
 from .progress import status_line
 
 _GAPS_LISTED = 100
+
+
+def _target(name: str) -> Path:
+    if name.endswith("/"):
+        raise argparse.ArgumentTypeError(f"{name} names a folder; give the name of a file")
+    return STANDARD_OUTPUT if name == "-" else Path(name)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out",
         required=True,
-        type=lambda name: Path("/dev/stdout" if name == "-" else name),
+        type=_target,
         metavar="FILE",
         help="where a whole file goes, or - for standard output; "
         "an unfinished one is kept as FILE.partial",
@@ -94,7 +106,8 @@ def _why_nothing(assembler: Assembler, quality: Quality, slot_rate: float) -> st
     if quality.detections:
         return (
             f"no file received: {quality.detections:,} detections, {quality.bad_headers:,} bad "
-            f"headers, {quality.bad_crcs:,} bad CRCs; the signal is too weak, clipped or cut short"
+            f"headers, {quality.bad_crcs:,} bad CRCs; the signal is too weak, clipped or cut "
+            "short, or the two ends differ in --interleaver"
         )
     return f"no packets found at {slot_rate:,.0f} slots/s; check the signal and --slot-rate"
 
@@ -103,11 +116,12 @@ def run(args: argparse.Namespace) -> int:
     """Receive one file."""
     link_options.refuse_same_file(args.source, args.out)
     assembler = Assembler(args.out, int(args.max_size))
-    report = sys.stderr if args.out == Path("/dev/stdout") else sys.stdout
+    report = sys.stderr if args.out == STANDARD_OUTPUT else sys.stdout
     slot_rate, settings = link_options.profile(args.source, args)
+    options = link_options.interleaving(args.interleaver)
     source = open_source(args.source, settings)
     link_options.check_rates(source.sample_rate, slot_rate)
-    receiver = Receiver(source, assembler, slot_rate, permutation=args.permutation)
+    receiver = Receiver(source, assembler, slot_rate, **options)
     with interruptions() as interrupted:
         try:
             with status_line(

@@ -1,5 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a file as packets, to a recording, a sound card, a radio or ZeroMQ."""
+"""Send a file as packets, to a recording, a sound card, a radio or ZeroMQ.
+
+examples:
+  gr-eppm send photo.jpg --to tx.wav
+  gr-eppm send photo.jpg --to audio --repeat forever --dimming 30%
+"""
 
 import argparse
 import shutil
@@ -39,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="WHERE",
-        help=f"a .wav, .flac, .f32 or .sigmf-meta file, {link_options.DEVICES}",
+        help=f"a .wav, .flac, .f32, .sigmf-meta or .sigmf file, {link_options.DEVICES}",
     )
     parser.add_argument(
         "--repeat",
@@ -95,9 +100,11 @@ def _seekable(name: str) -> Iterator[BinaryIO]:
 
 
 def _transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
-    names = ("dimming", "amplitude", "bias", "overlap", "permutation")
+    names = ("dimming", "amplitude", "bias", "overlap")
     chosen = {name: value for name in names if (value := getattr(args, name)) is not None}
-    return {"fec": not args.no_fec, "scheme": scheme_from(args), **chosen}
+    if (scheme := scheme_from(args)) is not None:
+        chosen["scheme"] = scheme
+    return {"fec": not args.no_fec, **link_options.interleaving(args.interleaver), **chosen}
 
 
 def _progress(sender: Sender) -> str:
@@ -115,12 +122,12 @@ def run(args: argparse.Namespace) -> int:
     link_options.refuse_same_file(args.file, args.to)
     slot_rate, settings = link_options.profile(args.to, args)
     link_options.check_rates(settings.rate, slot_rate)
+    options = _transmitter_options(args)
     with _seekable(args.file) as stream:
         pieces = Cutter(stream, args.packet_size)
         with open_sink(args.to, settings) as sink, interruptions() as interrupted:
             if args.repeat is None and not sink.live:
                 raise ValueError("--repeat forever would fill the disk; give a number")
-            options = _transmitter_options(args)
             sender = Sender(
                 pieces, sink, slot_rate, repeat=args.repeat, burst=args.burst, **options
             )

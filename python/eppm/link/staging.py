@@ -3,25 +3,28 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from itertools import count
 from pathlib import Path
 
+from ..files import check_writable
+
+STANDARD_OUTPUT = Path("/dev/stdout")
+
 
 def _is_device(path: Path) -> bool:
-    return path.exists() and not path.is_file()
+    """Standard output counts even if it leads to a file, which is the shell's and not ours."""
+    return path == STANDARD_OUTPUT or (path.exists() and not path.is_file())
 
 
 def check_target(target: Path) -> None:
     """Refuse, before any work is done, a name that could not be written at the end."""
-    if target.is_dir():
-        raise ValueError(f"{target}: is a folder; give the name of a file")
-    folder = target.resolve().parent
-    if not _is_device(target) and not folder.is_dir():
-        raise ValueError(f"{target}: the folder {folder} does not exist")
-    needed = [target] if _is_device(target) else [folder, *filter(Path.exists, [target])]
-    if not all(os.access(path, os.W_OK) for path in needed):
-        raise ValueError(f"{target}: no permission to write it")
+    if target == STANDARD_OUTPUT:
+        return
+    check_writable(target)
+    if not _is_device(target) and not os.access(folder := target.resolve().parent, os.W_OK):
+        raise ValueError(f"cannot write {target}: no new file can be made in {folder}")
 
 
 def create_beside(target: Path) -> Path:
@@ -45,7 +48,8 @@ def publish(staged: Path, target: Path) -> None:
     """Put a finished file in place, in one step unless the target is a pipe or a device."""
     with staged.open("rb") as source:
         if _is_device(target):
-            with target.open("wb") as device:
+            where = os.dup(sys.stdout.fileno()) if target == STANDARD_OUTPUT else target
+            with open(where, "wb") as device:
                 shutil.copyfileobj(source, device)
             staged.unlink()
             return

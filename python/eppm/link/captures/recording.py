@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Samples = NDArray[np.float32]
 
 BLOCK_SAMPLES = 1 << 16
+_LARGEST_HEADER = 16384
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ def open_sound(path: Path) -> Recording:
         info = soundfile.info(bytes(path))
     except RuntimeError as error:
         raise unreadable(error) from None
+    if info.frames == 0 and path.stat().st_size > _LARGEST_HEADER:
+        raise ValueError(
+            f"{path}: its header gives a length of zero, as when a recorder is cut off; "
+            "`sox --ignore-length` makes a readable copy"
+        )
     if info.frames == 0:
         raise ValueError(f"{path}: holds no samples")
     return Recording(path, float(info.samplerate), info.channels, blocks, "sound")

@@ -30,6 +30,13 @@ def describe(sample_rate: float, description: str) -> str:
     return json.dumps(metadata, indent=2) + "\n"
 
 
+def pack(meta: Path, archive: Path) -> None:
+    """Write a pair of files as an archive, in which they lie in a folder of their own name."""
+    with tarfile.open(archive, "w", format=tarfile.PAX_FORMAT) as packed:
+        for path in (meta.with_suffix(DATA), meta):
+            packed.add(path, f"{meta.stem}/{path.name}")
+
+
 def open_sigmf(path: Path) -> Recording:
     """Open a recording by the name of any of its files. I and Q count as two channels."""
     if path.suffix.lower() == ARCHIVE and path.exists():

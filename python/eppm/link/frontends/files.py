@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files as sources and sinks."""
 
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from .ends import Settings, Sink, Source, whole_rate
 
 _MOST_CHANNELS = 16
 _WRITE_SECONDS = 20.0
+_HIGHEST_FLAC_RATE = 655_350
 _SOUND_FORMATS = {".wav": blocks.FORMAT_WAV, ".flac": blocks.FORMAT_FLAC}
 
 
@@ -90,6 +92,8 @@ def _sound_sink(target: Path, rate: float) -> Iterator[Sink]:
 
     kind = _SOUND_FORMATS[target.suffix.lower()]
     whole = whole_rate(rate, "a sound file")
+    if kind == blocks.FORMAT_FLAC and whole > _HIGHEST_FLAC_RATE:
+        raise ValueError(f"{target}: FLAC cannot hold {whole:,} S/s; use .wav or .sigmf")
     with _staged(target) as path:
         block = blocks.wavfile_sink(str(path), 1, whole, kind, blocks.FORMAT_PCM_16)
         # After a failed write, this block waits for ever on its own lock.
@@ -121,10 +125,19 @@ def _sigmf_sink(target: Path, rate: float) -> Iterator[Sink]:
 
 
 @contextmanager
+def _sigmf_archive_sink(target: Path, rate: float) -> Iterator[Sink]:
+    with _staged(target) as archive, tempfile.TemporaryDirectory(dir=archive.parent) as folder:
+        meta = Path(folder, target.name).with_suffix(sigmf.META)
+        with _sigmf_sink(meta, rate) as sink:
+            yield sink
+        sigmf.pack(meta, archive)
+
+
+@contextmanager
 def file_sink(target: Path, settings: Settings) -> Iterator[Sink]:
     """Write a recording of the kind that its name says. An error leaves an older file as it was."""
     openers = dict.fromkeys(_SOUND_FORMATS, _sound_sink) | dict.fromkeys(RAW_SUFFIXES, _raw_sink)
-    openers |= dict.fromkeys(sigmf.SUFFIXES, _sigmf_sink)
+    openers |= dict.fromkeys(sigmf.SUFFIXES, _sigmf_sink) | {sigmf.ARCHIVE: _sigmf_archive_sink}
     if target.suffix.lower() not in openers:
         raise ValueError(
             f"{target}: give a file name that ends in one of {', '.join(openers)}, "
