@@ -39,7 +39,7 @@ class Faults(gr.basic_block):
     def general_work(self, inputs: list[Samples], outputs: list[Samples]) -> int:
         taken = min(len(inputs[0]), (len(outputs[0]) + 1) // 2)
         noisy = inputs[0][:taken] + self.noise * self.rng.standard_normal(taken, np.float32)
-        samples = self.gain * (noisy + self.offset)
+        samples: Samples = (self.gain * (noisy + self.offset)).astype(np.float32)
         if self.rng.random() < taken / SAMPLES_BETWEEN_FAULTS:
             samples = self.damage(samples)[: len(outputs[0])]
         outputs[0][: len(samples)] = samples

@@ -59,7 +59,7 @@ def test_enough_survivors_find_the_likeliest_sequence(seed):
         ([0] * 25 + [1], 25),
         ([1e-4] * 30 + [0.6, 1, 0.8], 31),
         ([0.4] + [0] * 14 + [1], 15),
-        ([1, 0.2, 0.2], 2),
+        ([0.1, 0.25, 1, 0.9], 2),
     ],
 )
 def test_the_cursor_is_honoured_from_the_first_symbol_to_the_last(scheme, taps, cursor, survivors):

@@ -16,10 +16,9 @@ BLOCKS = {
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            "gnuradio.grc.core.Constants.CACHE_FILE",
-            str(tmp_path_factory.mktemp("grc") / "cache.json"),
-        )
+        cache = tmp_path_factory.mktemp("grc")
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(cache / "cache"), raising=False)
+        patch.setenv("XDG_CACHE_HOME", str(cache))
         made = Platform(version=gr.version(), prefs=gr.prefs())
         made.build_library()
     return made

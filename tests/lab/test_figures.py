@@ -12,7 +12,7 @@ def test_quick_figures(cli, tmp_path):
     assert all("ours" in plot.read_text() for plot in plots[1:])
 
     points = eppm.SweepResult.load(plots[0].with_suffix(".json")).points
-    errors = {point["code"]: point["ser"] for point in points if 10e-9 < point["power"] < 20e-9}
+    errors = {point["code"]: point["ser"] for point in points if point["power"] == 20e-9}
     assert errors["35,17,8"] < errors["ppm:2"] and errors["57,8,1"] < errors["ppm:8"]
 
 
