@@ -18,6 +18,8 @@ public:
           stream_block(sent, path, at, survivors)
     {
         set_relative_rate(1, d_kernel.length());
+        // This sizes the input buffer for many long symbols a call. Fewer are still delivered.
+        set_output_multiple(std::min<int>(512, 65536 / d_kernel.length()));
     }
 
     void set_signal(double signal) override

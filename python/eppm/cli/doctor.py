@@ -61,13 +61,12 @@ def _pybind11_abi(modules: Iterator[Path]) -> str | None:
     return None
 
 
-def _check_python(built: dict[str, Any]) -> Iterator[Finding]:
-    wanted = built.get("PYTHON", "/usr/bin/python3")
+def _check_python() -> Iterator[Finding]:
     other = shutil.which("python3")
     if other and not _ask("from gnuradio import gr", other)[0]:
         yield Finding(
             f"python3 on PATH is {other}, which cannot load GNU Radio",
-            f"run flowgraphs with {wanted}",
+            f"run flowgraphs with {sys.executable}",
             False,
         )
     missing = [name for name in _LIBRARIES if importlib.util.find_spec(name) is None]
@@ -175,7 +174,7 @@ def findings() -> Iterator[Finding]:
         return
     version, location = answer.splitlines()[-2:]
     yield Finding(f"GNU Radio {version} loads in {sys.executable}")
-    yield from _check_python(built)
+    yield from _check_python()
     yield from _check_module(built, version, Path(location).parent)
     yield from _check_copies()
     yield from _check_blocks()

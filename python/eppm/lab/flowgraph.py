@@ -13,6 +13,8 @@ from .. import _native
 from .bits import ones_in
 from .links import Link
 
+_BUFFER_ITEMS = 1 << 17  # with the default, switching threads takes longer than the kernels
+
 
 @dataclass
 class Chain:
@@ -117,6 +119,8 @@ class FileRun:
         reader = blocks.file_descriptor_source(1, os.dup(source.fileno()))
         splitter = _native.bytes_to_symbols(link.scheme, link.group)
         joiner = _native.symbols_to_bytes(link.scheme, link.group)
+        for block in chain.blocks:
+            block.set_min_output_buffer(_BUFFER_ITEMS)
         graph.connect(reader, splitter, *chain.blocks, joiner, (self.data, 1))
         graph.connect(reader, (self.data, 0))
         graph.connect(splitter, (self.symbols, 0))
