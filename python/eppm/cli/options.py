@@ -48,7 +48,7 @@ def scheme_from(args: argparse.Namespace) -> Scheme | None:
 
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="threads (default: one a core)")
+    where.add_argument("--workers", type=int, metavar="N", help="processes (default: one a core)")
     where.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
     )

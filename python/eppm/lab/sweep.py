@@ -12,7 +12,8 @@ from typing import Any
 from ..files import FilePath, check_writable, replace_text
 from .plan import Point, Rules, expand, make_rules, settings_of
 from .results import SweepResult, make_record
-from .runner import Tally, open_workers, run_tallies
+from .runner import Tally, run_tallies
+from .workers import open_workers
 
 
 def cached_checkpoint(points: list[Point], rules: Rules) -> Path | None:
