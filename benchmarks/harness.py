@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-REPEATS = int(os.environ.get("REPEATS", "9"))
+REPEATS = int(os.environ.get("REPEATS", "7"))
 CORES = sorted(os.sched_getaffinity(0))
 
 Timer = Callable[[], float]  # does the work once, and returns items a second

@@ -50,12 +50,12 @@ def growth_table() -> Iterator[str]:
     yield "|---|---|---:|---:|"
     with tempfile.TemporaryDirectory() as folder:
         sent, costs = Path(folder) / "sent", []
-        for size in (5_000_000, 50_000_000):
+        for size in (2_000_000, 20_000_000):
             sent.write_bytes(os.urandom(size))
             costs.append(_cost("simulate", str(sent), "--out", f"{folder}/received"))
-    yield f"| `gr-eppm simulate` | 5 MB | {' | '.join(costs)} |"
+    yield f"| `gr-eppm simulate` | 2 MB | {' | '.join(costs)} |"
     costs = [
         _cost("ber", "--signal", "4", "--background", "2", "--symbols", count)
-        for count in ("100M", "1G")
+        for count in ("50M", "500M")
     ]
-    yield f"| `gr-eppm ber` | 100 million symbols | {' | '.join(costs)} |"
+    yield f"| `gr-eppm ber` | 50 million symbols | {' | '.join(costs)} |"

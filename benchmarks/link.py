@@ -32,14 +32,14 @@ def _row(name: str, samples: NDArray[np.float32], payloads: list[bytes]) -> Row:
     pdus = (store.get_message(i) for i in range(store.num_messages()))
     check([bytes(pmt.u8vector_elements(pmt.cdr(pdu))) for pdu in pdus] == payloads, name)
     ours = in_flowgraph(eppm.packet_rx, samples, SAMPLES, SAMPLES)
-    return compare(name, ours, "blocks.copy", copying(samples, SAMPLES), 0.15)
+    return compare(name, ours, "`blocks.copy`", copying(samples, SAMPLES), 0.15)
 
 
 def packet_rows() -> Iterator[Row]:
     rng = np.random.default_rng(0)
-    yield _row("packet_rx, noise alone", rng.standard_normal(1_000_000, np.float32), [])
+    yield _row("`packet_rx`, noise alone", rng.standard_normal(1_000_000, np.float32), [])
     for length, count in ((32, 64), (512, 8)):
         payloads = [rng.bytes(length) for _ in range(count)]
         samples = _light(payloads)
         samples += NOISE * rng.standard_normal(len(samples), np.float32)
-        yield _row(f"packet_rx, back-to-back {length}-byte packets with FEC", samples, payloads)
+        yield _row(f"`packet_rx`, {length}-byte packets with FEC", samples, payloads)

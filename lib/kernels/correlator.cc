@@ -14,15 +14,14 @@ namespace gr::eppm::kernels::HWY_NAMESPACE
 namespace
 {
 
-// Outputs that are summed together. Each ring repeats its start, so that a run does not wrap.
-constexpr size_t run = 8;
+constexpr size_t run = sum_plan::run;
 
 //! The rings of a sum_plan, for one batch of `lanes` symbols.
 class rings
 {
 public:
     HWY_INLINE explicit rings(const sum_plan& plan)
-        : d_plan(plan), d_q(plan.q), d_stride((d_q + run) * lanes),
+        : d_plan(plan), d_q(plan.q), d_stride(plan.stride() * lanes),
           d_data(scratch((plan.pairings.size() + 1) * d_stride + spare_floats(d_q)))
     {
     }
@@ -80,11 +79,6 @@ private:
     HWY_INLINE float* ring(size_t index) const { return d_data + index * d_stride; }
     HWY_INLINE size_t wrap(size_t j) const { return j < d_q ? j : j - d_q; }
 
-    HWY_INLINE const float* at(sum_plan::term term, size_t j) const
-    {
-        return ring(term.ring) + wrap(j + term.shift) * lanes;
-    }
-
     HWY_INLINE void repeat_start(float* ring) const
     {
 #pragma GCC unroll 8
@@ -96,13 +90,14 @@ private:
     HWY_INLINE void sum_run(size_t j, Sink& sink) const
     {
         VF sums[width];
-        auto term = d_plan.terms.begin();
-        const float* from = at(*term, j);
+        const uint32_t* start = d_plan.starts.data() + j / run * d_plan.terms;
+        const uint32_t* const end = start + d_plan.terms;
+        const float* from = d_data + *start * lanes;
 #pragma GCC unroll 8
         for (size_t i = 0; i < width; i++)
             sums[i] = hn::Load(df, from + i * lanes);
-        while (++term != d_plan.terms.end()) {
-            from = at(*term, j);
+        while (++start != end) {
+            from = d_data + *start * lanes;
 #pragma GCC unroll 8
             for (size_t i = 0; i < width; i++)
                 sums[i] += hn::Load(df, from + i * lanes);

@@ -63,10 +63,12 @@ sum_plan::sum_plan(int q_, const std::vector<int>& offsets) : q(q_)
         for (int shift : shifts)
             use.back()[shift] = 1;
     }
-    for (int ring = 0; ring < static_cast<int>(use.size()); ring++)
-        for (int shift = 0; shift < q; shift++)
-            if (use[ring][shift])
-                terms.push_back({ring, shift});
+    for (int j = 0; j < q; j += run)
+        for (size_t ring = 0; ring < use.size(); ring++)
+            for (int shift = 0; shift < q; shift++)
+                if (use[ring][shift])
+                    starts.push_back(ring * stride() + (j + shift) % q);
+    terms = starts.size() / ((q + run - 1) / run);
 }
 
 } // namespace gr::eppm::kernels

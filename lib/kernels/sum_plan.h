@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace gr::eppm::kernels
@@ -13,6 +15,9 @@ namespace gr::eppm::kernels
  * further ring, and each of those pairs then costs one term instead of two.
  */
 struct sum_plan {
+    //! Sums that are formed together. Each ring repeats its start, so that a run does not wrap.
+    static constexpr size_t run = 8;
+
     //! Element (shift + j) mod q of a ring.
     struct term {
         int ring;
@@ -27,9 +32,14 @@ struct sum_plan {
     sum_plan() = default;
     sum_plan(int q, const std::vector<int>& offsets);
 
+    //! Elements from the start of one ring to the next.
+    size_t stride() const { return q + run; }
+
     int q = 0;
     std::vector<pairing> pairings; //!< for rings 1, 2, ...
-    std::vector<term> terms;
+    size_t terms = 0;
+    //! For each run, and each of its terms: the first element, counted through all the rings.
+    std::vector<uint32_t> starts;
 };
 
 } // namespace gr::eppm::kernels
