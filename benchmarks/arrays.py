@@ -8,24 +8,10 @@ from typing import Any
 
 import numpy as np
 from gnuradio import eppm
-from harness import Row, Timer, check, compare, timed
+from harness import Row, Timer, check, compare, plain, timed
 from numpy.typing import NDArray
 
-CODES = [
-    (7, 3, 1),
-    (11, 5, 2),
-    (13, 4, 1),
-    (19, 9, 4),
-    (21, 5, 1),
-    (31, 6, 1),
-    (35, 17, 8),
-    (40, 13, 4),
-    (57, 8, 1),
-    (91, 10, 1),
-    (109, 28, 7),
-    (183, 14, 1),
-    (381, 20, 1),
-]
+CODES = sorted([*plain.TABLE_I, (19, 9, 4)])
 SLOTS = 1 << 22
 
 Array = NDArray[Any]

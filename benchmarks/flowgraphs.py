@@ -1,18 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The chain's blocks against blocks.copy, and the likelihood decoder against its rivals."""
 
-import sys
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from arrays import Array, at_best_block_size, received
 from gnuradio import eppm
-from harness import Row, check, compare, copying, in_flowgraph, output_of, timed
-
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-import plain
+from harness import Row, check, compare, copying, in_flowgraph, output_of, plain, timed
 
 CODE = eppm.Code(11, 5, 2)
 TAPS = [1, 0.5, 0.3, 0.2, 0.15, 0.1, 0.05, 0.02]

@@ -2,14 +2,21 @@
 """Timing as ratios within one run: ours and the baseline take turns on one core."""
 
 import contextlib
+import importlib
 import os
 import statistics
+import sys
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
+
+# The tests' NumPy versions, which the outputs are checked against.
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+plain = importlib.import_module("plain")
 
 REPEATS = int(os.environ.get("REPEATS", "7"))
 CORES = sorted(os.sched_getaffinity(0))

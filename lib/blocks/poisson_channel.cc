@@ -16,6 +16,8 @@ public:
         : gr::block("poisson_channel", one_stream_of<float>(), one_stream_of<float>()),
           stream_block(std::move(kernel))
     {
+        // This sizes both buffers for few thread switches. Fewer slots are still delivered.
+        set_output_multiple(32768);
     }
 
     double signal() override

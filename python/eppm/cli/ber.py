@@ -31,8 +31,8 @@ from ..lab.plan import (
 )
 from ..lab.results import SweepResult, check_result_path
 from ..lab.sweep import cached_checkpoint, run_sweep
-from .link_flags import add_link_flags, link_flags
 from .options import add_worker_arguments
+from .simulation_options import add_link_flags, link_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

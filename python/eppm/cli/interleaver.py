@@ -16,8 +16,8 @@ from pathlib import Path
 from ..files import check_writable
 from ..schemes.interleaving import margins
 from ..schemes.interleaving.design import METHODS, OBJECTIVES
-from .link_flags import add_link_flags, link_flags, single_link
 from .options import quantity
+from .simulation_options import add_link_flags, link_flags, single_link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ from ..link.staging import STANDARD_OUTPUT
 from ..link.transfer.assembly import DEFAULT_MAX_SIZE, Assembler, PartialFile
 from ..link.transfer.receiver import Quality, Receiver
 from ..link.transfer.running import interruptions
-from . import link_options
+from . import transfer_options
 from .progress import status_line
 
 _GAPS_LISTED = 100
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "source",
         metavar="FROM",
-        help=f"a .wav, .flac, .f32, SigMF or oscilloscope .csv file, {link_options.DEVICES}",
+        help=f"a .wav, .flac, .f32, SigMF or oscilloscope .csv file, {transfer_options.DEVICES}",
     )
     parser.add_argument(
         "--out",
@@ -51,19 +51,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--timeout",
-        type=link_options.positive("s"),
+        type=transfer_options.positive("s"),
         default=math.inf,
         metavar="SECONDS",
         help="give up after this long with no packet (default: wait until Ctrl-C)",
     )
     parser.add_argument(
         "--max-size",
-        type=link_options.positive("B"),
+        type=transfer_options.positive("B"),
         default=DEFAULT_MAX_SIZE,
         metavar="BYTES",
         help="ignore files larger than this (default: 1G)",
     )
-    link_options.add_link_arguments(parser)
+    transfer_options.add_link_arguments(parser)
 
 
 def _signal(quality: Quality) -> str:
@@ -114,13 +114,13 @@ def _why_nothing(assembler: Assembler, quality: Quality, slot_rate: float) -> st
 
 def run(args: argparse.Namespace) -> int:
     """Receive one file."""
-    link_options.refuse_same_file(args.source, args.out)
+    transfer_options.refuse_same_file(args.source, args.out)
     assembler = Assembler(args.out, int(args.max_size))
     report = sys.stderr if args.out == STANDARD_OUTPUT else sys.stdout
-    slot_rate, settings = link_options.profile(args.source, args)
-    options = link_options.interleaving(args.interleaver)
+    slot_rate, settings = transfer_options.profile(args.source, args)
+    options = transfer_options.interleaving(args.interleaver)
     source = open_source(args.source, settings)
-    link_options.check_rates(source.sample_rate, slot_rate)
+    transfer_options.check_rates(source.sample_rate, slot_rate)
     receiver = Receiver(source, assembler, slot_rate, **options)
     with interruptions() as interrupted:
         try:

@@ -21,8 +21,9 @@ from ..link.packets import MAX_PAYLOAD
 from ..link.transfer.pieces import DEFAULT_PIECE_BYTES, HEADER_BYTES, Cutter
 from ..link.transfer.running import interruptions
 from ..link.transfer.sender import Sender
-from . import link_options
-from .options import add_scheme_arguments, quantity, scheme_from
+from ..schemes.names import parse_scheme
+from . import transfer_options
+from .options import explained, quantity
 from .progress import status_line
 
 _LARGEST_PIECE = MAX_PAYLOAD - HEADER_BYTES
@@ -44,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="WHERE",
-        help=f"a .wav, .flac, .f32, .sigmf-meta or .sigmf file, {link_options.DEVICES}",
+        help=f"a .wav, .flac, .f32, .sigmf-meta or .sigmf file, {transfer_options.DEVICES}",
     )
     parser.add_argument(
         "--repeat",
@@ -69,7 +70,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SLOTS",
         help="the width of each pulse (default: 1)",
     )
-    add_scheme_arguments(parser)
+    parser.add_argument(
+        "--code",
+        type=explained(parse_scheme),
+        metavar="SCHEME",
+        help="Q,K,λ such as 11,5,2; ppm:Q; or Q,K,λ:KIND:N for multilevel (KIND I, II or II+idle)",
+    )
     light = parser.add_argument_group("light")
     light.add_argument(
         "--dimming", type=quantity(), metavar="LEVEL", help="mean light, 0.05 to 0.95"
@@ -84,7 +90,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bias", type=quantity(), metavar="B", help="the level of dark (default: 0)"
     )
     light.add_argument("--burst", action="store_true", help="go dark between packets")
-    link_options.add_link_arguments(parser)
+    transfer_options.add_link_arguments(parser)
 
 
 @contextmanager
@@ -102,9 +108,9 @@ def _seekable(name: str) -> Iterator[BinaryIO]:
 def _transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
     names = ("dimming", "amplitude", "bias", "overlap")
     chosen = {name: value for name in names if (value := getattr(args, name)) is not None}
-    if (scheme := scheme_from(args)) is not None:
+    if (scheme := args.code) is not None:
         chosen["scheme"] = scheme
-    return {"fec": not args.no_fec, **link_options.interleaving(args.interleaver), **chosen}
+    return {"fec": not args.no_fec, **transfer_options.interleaving(args.interleaver), **chosen}
 
 
 def _progress(sender: Sender) -> str:
@@ -119,9 +125,9 @@ def run(args: argparse.Namespace) -> int:
     checks.whole("--overlap", args.overlap, 1, _WIDEST_PULSE)
     if args.amplitude == 0:
         raise ValueError("--amplitude 0 would send nothing")
-    link_options.refuse_same_file(args.file, args.to)
-    slot_rate, settings = link_options.profile(args.to, args)
-    link_options.check_rates(settings.rate, slot_rate)
+    transfer_options.refuse_same_file(args.file, args.to)
+    slot_rate, settings = transfer_options.profile(args.to, args)
+    transfer_options.check_rates(settings.rate, slot_rate)
     options = _transmitter_options(args)
     with _seekable(args.file) as stream:
         pieces = Cutter(stream, args.packet_size)

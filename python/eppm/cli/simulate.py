@@ -20,7 +20,7 @@ from ..lab.flowgraph import FileRun, make_chain
 from ..lab.links import Link
 from ..lab.pictures import check_picture_path, draw_waveforms
 from ..units import format_quantity
-from .link_flags import add_link_flags, link_flags, single_link
+from .simulation_options import add_link_flags, link_flags, single_link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_LOWEST, _LOWEST_BOUND = 1e-9, 1e-160
+_LOWEST, _LOWEST_BOUND = 1e-9, 1e-260
 _CONVERSION = "BER = SER · M / (2 (M − 1)) for M symbols, as in the paper; PAM's bits are counted."
 _BOUNDS: dict[str, dict[str, Any]] = {
     "union_bound": {"label": "union bound, in the curve's colour", "linestyle": ":"},
