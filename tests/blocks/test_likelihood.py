@@ -109,3 +109,13 @@ def test_a_faint_signal_under_a_huge_background(taps, simd):
     )
     assert np.mean(one != expected) < 0.002
     assert np.mean(several != sent) < 1.1 * np.mean(expected != sent)
+
+
+@pytest.mark.parametrize("survivors", [1, 2, 3, 8])
+def test_few_survivors_among_many_symbols_do_no_harm(survivors):
+    scheme, taps = Multilevel(Code.ppm(3), 4, "II+idle"), [1e-6, 0.1, 1, *[0] * 7, 0.3]
+    sent = random_symbols(scheme, 500)
+    counts = plain.mean_counts(waveforms(scheme)[sent], taps, 1e5, 3, 2)
+    counts = np.random.default_rng(0).poisson(counts).astype(np.float32)
+    decoder = eppm.ml_decoder(scheme, taps, 1e5, 3, cursor=2, survivors=survivors)
+    assert np.array_equal(run_chain(counts, decoder, out="int32"), sent)

@@ -72,21 +72,36 @@ symbol_responses::symbol_responses(const scheme& sent, const light_path& given, 
             d_from_later[i] += static_cast<float>(d_mean[d_early + i - delay]);
 }
 
-// A Gaussian estimate of the worst error among a few neighbouring symbols, when `reach` slots from
-// the start of the window count. An early window misses the symbol's energy; a late one is
-// disturbed by the symbols that follow.
+// Of the symbols that follow this one in number, the likest over `reach` slots from the window on.
+size_t symbol_responses::nearest(size_t symbol, size_t early, size_t reach) const
+{
+    std::pair<double, size_t> best{INFINITY, 0};
+    for (size_t step = 1; step < std::min<size_t>(d_size, 64); step++) {
+        const size_t other = (symbol + step) % d_size;
+        double distance = 0;
+        for (size_t i = early; i < early + reach; i++)
+            distance += std::pow(double{whole(symbol)[i]} - whole(other)[i], 2);
+        best = std::min(best, {distance, other});
+    }
+    return best.second;
+}
+
+// A Gaussian estimate of the worst error between a few symbols and their nearest, when `reach`
+// slots from the start of the window count. An early window misses the symbol's energy; a late one
+// is disturbed by the symbols that follow.
 double symbol_responses::log_error(size_t early, size_t reach, levels at) const
 {
-    const size_t neighbours = std::min<size_t>(d_size, 8), others = std::min<size_t>(d_size, 16);
+    const size_t samples = std::min<size_t>(d_size, 8), others = std::min<size_t>(d_size, 16);
     const double mean_count =
         least_count(at) + at.signal * std::accumulate(d_mean.begin(), d_mean.end(), 0.0) / d_length;
     reach = std::min(reach, d_span - early);
     std::vector<double> gap(round_up(reach, d_length));
     double worst = -1e300;
-    for (size_t a = 0; a + 1 < neighbours; a++) {
+    for (size_t sample = 0; sample < samples; sample++) {
+        const size_t a = sample * d_size / samples, b = nearest(a, early, reach);
         double distance = 0, disturbance = 0;
         for (size_t i = 0; i < reach; i++) {
-            gap[i] = at.signal * (whole(a)[early + i] - whole(a + 1)[early + i]);
+            gap[i] = at.signal * (whole(a)[early + i] - whole(b)[early + i]);
             distance += gap[i] * gap[i];
         }
         for (size_t start = 0; start < reach; start += d_length)
@@ -107,8 +122,8 @@ double symbol_responses::log_error(size_t early, size_t reach, levels at) const
 
 size_t symbol_responses::choose_early(size_t cursor, levels at, int survivors) const
 {
-    // Survivors put a decision off until about this many more symbols have been seen.
-    const double symbols_ahead = std::min(4.0, 2 * std::log(survivors) / std::log(d_size));
+    // The survivors can hold every value of this many undecided symbols.
+    const double symbols_ahead = std::min(4.0, std::log(survivors) / std::log(d_size));
     const auto reach = static_cast<size_t>(d_length * (1 + symbols_ahead));
     const size_t trials = std::min<size_t>(cursor, 64);
     size_t best = 0;
