@@ -86,36 +86,43 @@ size_t symbol_responses::nearest(size_t symbol, size_t early, size_t reach) cons
     return best.second;
 }
 
-// A Gaussian estimate of the worst error between a few symbols and their nearest, when `reach`
+// The least margin, in standard deviations, between a few symbols and their nearest, when `reach`
 // slots from the start of the window count. An early window misses the symbol's energy; a late one
 // is disturbed by the symbols that follow.
-double symbol_responses::log_error(size_t early, size_t reach, levels at) const
+double symbol_responses::clearance(size_t early, size_t reach, levels at) const
 {
     const size_t samples = std::min<size_t>(d_size, 8), others = std::min<size_t>(d_size, 16);
     const double mean_count =
         least_count(at) + at.signal * std::accumulate(d_mean.begin(), d_mean.end(), 0.0) / d_length;
     reach = std::min(reach, d_span - early);
     std::vector<double> gap(round_up(reach, d_length));
-    double worst = -1e300;
+    double worst = INFINITY;
     for (size_t sample = 0; sample < samples; sample++) {
         const size_t a = sample * d_size / samples, b = nearest(a, early, reach);
-        double distance = 0, disturbance = 0;
+        double distance = 0, disturbance = 0, most_disturbance = 0;
         for (size_t i = 0; i < reach; i++) {
             gap[i] = at.signal * (whole(a)[early + i] - whole(b)[early + i]);
             distance += gap[i] * gap[i];
         }
         for (size_t start = 0; start < reach; start += d_length)
-            for (size_t delay = d_length; delay < early + d_length; delay += d_length)
+            for (size_t delay = d_length; delay < early + d_length; delay += d_length) {
+                double largest = 0;
                 for (size_t other = 0; other < others; other++) {
                     const float* light = whole(other * d_size / others);
                     double overlap = 0;
                     for (size_t i = delay > early ? delay - early : 0; i < d_length; i++)
-                        overlap +=
-                            gap[start + i] * (light[early + i - delay] - d_mean[early + i - delay]);
-                    disturbance += at.signal * at.signal * overlap * overlap / others;
+                        overlap += at.signal * gap[start + i] *
+                                   (light[early + i - delay] - d_mean[early + i - delay]);
+                    disturbance += overlap * overlap / others;
+                    largest = std::max(largest, std::abs(overlap));
                 }
-        worst = std::max(worst, -distance * distance /
-                                    (8 * (distance * mean_count + disturbance) + 1e-300));
+                most_disturbance += largest;
+            }
+        // The disturbance is bounded, so it is never worse than its largest value.
+        const double noise = distance * mean_count + 1e-300;
+        const double as_gaussian = distance / 2 / std::sqrt(noise + disturbance);
+        worst = std::min(
+            worst, std::max(as_gaussian, (distance / 2 - most_disturbance) / std::sqrt(noise)));
     }
     return worst;
 }
@@ -127,12 +134,12 @@ size_t symbol_responses::choose_early(size_t cursor, levels at, int survivors) c
     const auto reach = static_cast<size_t>(d_length * (1 + symbols_ahead));
     const size_t trials = std::min<size_t>(cursor, 64);
     size_t best = 0;
-    double least = trials > 0 ? log_error(0, reach, at) : 0;
+    double most = trials > 0 ? clearance(0, reach, at) : 0;
     for (size_t trial = 1; trial <= trials; trial++) {
         const size_t early = trial * cursor / trials;
-        const double error = log_error(early, reach, at);
-        if (error < least) {
-            least = error;
+        const double clear = clearance(early, reach, at);
+        if (clear > most) {
+            most = clear;
             best = early;
         }
     }

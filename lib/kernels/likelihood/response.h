@@ -41,7 +41,7 @@ public:
 private:
     const float* whole(size_t symbol) const { return &d_light[symbol * d_span]; }
     size_t nearest(size_t symbol, size_t early, size_t reach) const;
-    double log_error(size_t early, size_t reach, levels at) const;
+    double clearance(size_t early, size_t reach, levels at) const;
     size_t choose_early(size_t cursor, levels at, int survivors) const;
 
     size_t d_size;
