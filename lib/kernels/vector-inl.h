@@ -125,7 +125,8 @@ HWY_INLINE const float* upcoming_rows(const float* rows, size_t first, size_t n,
 
 //! The running winner in each lane. The first of equals stays, and NaN never wins.
 struct arg_max {
-    HWY_INLINE arg_max() : best(splat(-__builtin_inff())), index(hn::Zero(di)) {}
+    // Not minus infinity, which MaxOfLanes does not return on every target.
+    HWY_INLINE arg_max() : best(splat(hwy::LowestValue<float>())), index(hn::Zero(di)) {}
 
     HWY_INLINE void offer(VF value, VI label)
     {
