@@ -35,10 +35,15 @@ def whole(name: str, value: float, low: int, high: float = math.inf) -> int:
     return int(value)
 
 
+def refuse_pair(name: str, value: object) -> None:
+    """The (taps, cursor) of `channel_taps` would otherwise pass for a list of two values."""
+    if hasattr(value, "cursor"):
+        raise ValueError(f"{name} is a pair (taps, cursor): unpack it, and give each on its own")
+
+
 def response(name: str, values: Numbers, limit: int) -> Floats:
     """One to `limit` amounts, not all zero, as in channel taps or a pulse."""
-    if hasattr(values, "cursor"):
-        raise ValueError(f"{name} is a pair (taps, cursor): unpack it, and give each on its own")
+    refuse_pair(name, values)
     array = np.asarray(values, dtype=float)
     if array.ndim != 1 or not 1 <= array.size <= limit:
         raise ValueError(

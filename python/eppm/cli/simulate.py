@@ -36,11 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _report(link: Link, result: FileRun) -> dict[str, Any]:
     bits = _native.SymbolSplitter(link.scheme, link.group).bits / link.group
-    mean_light = link.scheme.duty * link.scheme.length * link.pulse.size / link.length
     return {
         "version": 1,
         "code": str(link.scheme),
-        "dimming": mean_light / link.peak,
+        "dimming": link.mean_light / link.peak,
         "bit_rate": link.bit_rate,
         "data_rate": bits / (link.length * link.slot_time),
         "signal": link.signal,

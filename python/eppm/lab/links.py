@@ -69,6 +69,11 @@ class Link:
         return peak_level(self.scheme, self.pulse.size, self.pulse, permutation=self.permutation)
 
     @property
+    def mean_light(self) -> float:
+        """Of the unscaled overlapped waveform, as `peak` is."""
+        return float(self.scheme.duty * self.scheme.length * self.pulse.sum() / self.length)
+
+    @property
     def bit_rate(self) -> float:
         return math.log2(self.scheme.size) / (self.length * self.slot_time)
 
@@ -76,8 +81,7 @@ class Link:
     def slicer_levels(self) -> tuple[float, float]:
         """The signal and background that the correlator works to. Echoes count by their mean."""
         direct = float(self.taps[self.cursor])
-        mean_light = self.scheme.duty * self.scheme.length * self.pulse.sum() / self.length
-        glare = self.signal * float(self.taps.sum() - direct) * mean_light
+        glare = self.signal * float(self.taps.sum() - direct) * self.mean_light
         return self.signal * direct or 1.0, self.background + glare
 
     def with_permutation(self, permutation: list[int]) -> "Link":

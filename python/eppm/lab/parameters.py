@@ -13,7 +13,7 @@ import numpy as np
 from .. import checks
 from .._native import Scheme
 from ..channel.budget import EFFICIENCY, WAVELENGTH
-from ..channel.taps import LED_MODELS, Taps
+from ..channel.taps import LED_MODELS
 from ..channel.vlc import BACKGROUND_POWER
 from ..schemes.interleaving.design import DECODERS, OBJECTIVES
 from ..schemes.names import FORMS, parse_scheme
@@ -187,8 +187,7 @@ def _expand_range(parameter: Parameter, text: str) -> list[float]:
 def read_values(name: str, given: Any) -> list[Any]:
     """The values of one parameter, from a value, a range or a list of those."""
     parameter = PARAMETERS[checks.choice("parameter", name, PARAMETERS)]
-    if isinstance(given, Taps):
-        raise ValueError(f"{name} is a pair (taps, cursor): unpack it, and give each on its own")
+    checks.refuse_pair(name, given)
     several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
     items = list(given) if several else [given]
     if parameter.is_list and items and all(isinstance(item, numbers.Real) for item in items):
