@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stream_block.h"
 #include "kernels/checks.h"
-#include "kernels/radix.h"
+#include "kernels/schemes/radix.h"
 #include <gnuradio/eppm/bytes_to_symbols.h>
 
 namespace gr::eppm

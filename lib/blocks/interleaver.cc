@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/symbol_block.h"
-#include "kernels/permute.h"
+#include "kernels/schemes/permute.h"
 #include <gnuradio/eppm/interleaver.h>
 
 namespace gr::eppm

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/symbol_block.h"
 #include "kernels/checks.h"
-#include "kernels/overlap.h"
+#include "kernels/schemes/overlap.h"
 #include <cmath>
 #include <gnuradio/eppm/overlapper.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/stream_block.h"
-#include "kernels/channel.h"
+#include "kernels/channel/channel.h"
 #include <gnuradio/eppm/poisson_channel.h>
 
 namespace gr::eppm

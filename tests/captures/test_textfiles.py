@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
-from gnuradio.eppm.tables import read_table
-from gnuradio.eppm.textfiles import read_text
+from gnuradio.eppm.files.tables import read_table
+from gnuradio.eppm.files.text import read_text
 
 ROWS = [[0.0, 1.5], [0.5, -2.25], [1.0, 3e-9]]
 

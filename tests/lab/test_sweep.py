@@ -8,10 +8,10 @@ import time
 import numpy as np
 import pytest
 from gnuradio import eppm
+from gnuradio.eppm.files.quantities import format_quantity, parse_quantity
 from gnuradio.eppm.lab import counting
 from gnuradio.eppm.lab.flowgraph import make_chain
 from gnuradio.eppm.lab.plan import expand
-from gnuradio.eppm.units import format_quantity, parse_quantity
 from helpers import COMMAND, ROOT, assert_one_line_error, run_chain
 from hypothesis import given
 from hypothesis import strategies as st

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Drives the chain's kernels on each SIMD target at awkward lengths, in arrays of the exact size,
 // so that the sanitizers see any read or write past an end.
-#include "kernels/channel.h"
+#include "kernels/channel/channel.h"
 #include "kernels/likelihood/decoder.h"
-#include "kernels/overlap.h"
-#include "kernels/permute.h"
-#include "kernels/radix.h"
+#include "kernels/schemes/overlap.h"
+#include "kernels/schemes/permute.h"
+#include "kernels/schemes/radix.h"
 #include <algorithm>
 #include <cmath>
 #include <gnuradio/eppm/baselines.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The packet link's kernels and parsers, at awkward lengths and on hostile input.
-#include "kernels/link/receiver.h"
-#include "kernels/link/transmitter.h"
-#include "kernels/link/vector_math.h"
+#include "kernels/link/receive/receiver.h"
+#include "kernels/link/transmit/transmitter.h"
+#include "kernels/simd/vector_math.h"
 
 #include <cmath>
 #include <cstdlib>

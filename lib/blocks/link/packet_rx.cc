@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/eppm/packet_rx.h>
 
-#include "kernels/link/receiver.h"
+#include "kernels/link/receive/receiver.h"
 
 #include <chrono>
 #include <gnuradio/block_detail.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/checks.h"
-#include "kernels/link/transmitter.h"
+#include "kernels/link/transmit/transmitter.h"
 
 #include <atomic>
 #include <condition_variable>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/likelihood/response.h"
 #include "kernels/checks.h"
-#include "kernels/fir.h"
-#include "kernels/overlap.h"
-#include "kernels/permute.h"
-#include "kernels/simd.h"
+#include "kernels/schemes/overlap.h"
+#include "kernels/schemes/permute.h"
+#include "kernels/simd/fir.h"
+#include "kernels/simd/targets.h"
 #include <algorithm>
 #include <cmath>
 #include <numeric>

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "kernels/likelihood/survivor_search.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/vector-inl.h"
+#include "kernels/simd/vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::eppm::kernels::HWY_NAMESPACE

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/likelihood/response.h"
-#include "kernels/simd.h"
+#include "kernels/simd/targets.h"
 
 namespace gr::eppm::kernels
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/checks.h"
-#include "kernels/correlator.h"
-#include "kernels/rows.h"
+#include "kernels/schemes/correlator.h"
+#include "kernels/simd/rows.h"
 #include <algorithm>
 #include <gnuradio/eppm/cyclic_code.h>
 #include <numeric>

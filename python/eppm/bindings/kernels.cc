@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The blocks' kernels on arrays. Arrays come back flat, and no object here is for two threads.
 #include "arguments.h"
-#include "kernels/channel.h"
+#include "kernels/channel/channel.h"
+#include "kernels/channel/random.h"
 #include "kernels/likelihood/decoder.h"
-#include "kernels/overlap.h"
-#include "kernels/permute.h"
-#include "kernels/radix.h"
-#include "kernels/random.h"
+#include "kernels/schemes/overlap.h"
+#include "kernels/schemes/permute.h"
+#include "kernels/schemes/radix.h"
 
 using namespace gr::eppm;
 using namespace gr::eppm::bindings;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/simd.h"
+#include "kernels/simd/targets.h"
 #include <gnuradio/eppm/limits.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Floats, Numbers
-from ..tables import read_table
+from ..files.tables import read_table
 from .taps import LED_MODELS, Taps, impulse_taps
 
 _NANOSECOND = 1e-9

@@ -13,7 +13,7 @@ import argparse
 import signal
 from pathlib import Path
 
-from ..files import check_writable
+from ..files.atomic import check_writable
 from ..schemes.interleaving import margins
 from ..schemes.interleaving.design import METHODS, OBJECTIVES
 from .options import quantity

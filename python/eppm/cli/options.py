@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..units import parse_quantity
+from ..files.quantities import parse_quantity
 
 T = TypeVar("T")
 

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import _native
+from ..files.quantities import format_quantity
 from ..lab.flowgraph import FileRun, make_chain
 from ..lab.links import Link
 from ..lab.pictures import check_picture_path, draw_waveforms
-from ..units import format_quantity
 from .simulation_options import add_link_flags, link_flags, single_link
 
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import checks
+from ..files.quantities import parse_quantity
 from ..link.frontends import RADIOS, Settings, kind_of
 from ..link.packets import SAMPLES_PER_SLOT, SOUND_CARD_RATE
 from ..schemes.interleaving.design import InterleaverDesign
-from ..units import parse_quantity
 from .options import explained, quantity
 
 DEVICES = "audio[:DEVICE], uhd[:ARGS], soapy:ARGS or zmq:[HOST:]PORT"

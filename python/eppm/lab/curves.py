@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import checks
 from ..files import FilePath
-from ..units import format_quantity
+from ..files.quantities import format_quantity
 from .parameters import PARAMETERS, default, describe
 from .pictures import COLOURS, new_figure
 

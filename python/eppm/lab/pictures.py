@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..files import FilePath, check_writable
+from ..files import FilePath
+from ..files.atomic import check_writable
 from ..schemes.arrays import correlate
 from .counting import Correlator, Slots
 from .links import Link

@@ -13,11 +13,11 @@ from typing import Any
 from .. import checks
 from .._native import Scheme
 from ..files import FilePath
+from ..files.text import read_text
 from ..schemes.codes import Code
 from ..schemes.interleaving.design import OBJECTIVES
 from ..schemes.multilevel import Multilevel, code_of
 from ..schemes.names import parse_scheme, scheme_name
-from ..textfiles import read_text
 from .counting import ALPHABETS
 from .links import Link, make_link, rivals
 from .parameters import PARAMETERS, default, number, read_values

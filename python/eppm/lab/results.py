@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..files import FilePath, check_writable, read_versioned, replace_text
+from ..files import FilePath
+from ..files.atomic import check_writable, replace_text
+from ..files.versioned import read_versioned
 from ..schemes.codes import Code
 from . import theory
 from .counting import Counts

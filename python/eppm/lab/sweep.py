@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..files import FilePath, check_writable, replace_text
+from ..files import FilePath
+from ..files.atomic import check_writable, replace_text
 from .plan import Point, Rules, expand, make_rules, settings_of
 from .results import SweepResult, make_record
 from .runner import Tally, run_tallies

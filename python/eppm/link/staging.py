@@ -8,7 +8,7 @@ import tempfile
 from itertools import count
 from pathlib import Path
 
-from ..files import check_writable
+from ..files.atomic import check_writable
 
 STANDARD_OUTPUT = Path("/dev/stdout")
 

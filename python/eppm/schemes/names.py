@@ -4,7 +4,7 @@
 import re
 
 from .._native import Scheme
-from ..units import parse_quantity
+from ..files.quantities import parse_quantity
 from .baselines import OOK, PAM, VPPM
 from .codes import Code
 from .multilevel import KINDS, Multilevel

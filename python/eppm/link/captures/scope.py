@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...tables import Table, read_table
+from ...files.tables import Table, read_table
 from .recording import Recording, Samples, as_samples
 from .timebase import measured_rate, stated_rate
 

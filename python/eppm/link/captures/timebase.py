@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...tables import Table
+from ...files.tables import Table
 
 _INTERVAL = r"(sampl(e|ing)|time|x)[ _]?(interval|period|step|inc\w*)|increment|tinc|delta[ _]?t|dt"
 _RATE = r"sampl(e|ing)[ _]?(rate|frequency)"

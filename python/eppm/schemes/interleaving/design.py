@@ -9,7 +9,9 @@ import numpy as np
 
 from ... import _native, checks
 from ...checks import Numbers
-from ...files import FilePath, read_versioned, replace_text
+from ...files import FilePath
+from ...files.atomic import replace_text
+from ...files.versioned import read_versioned
 from ..arrays import checked_permutation
 from ..codes import Code
 from ..multilevel import Multilevel, code_of

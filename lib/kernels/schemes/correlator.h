@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/schemes/sum_plan.h"
+#include <cstddef>
+#include <cstdint>
+#include <mutex>
+
+namespace gr::eppm::kernels
+{
+
+//! The shift-register decoder of a cyclic code, with one symbol in each SIMD lane.
+class correlator
+{
+public:
+    correlator(int q, std::vector<int> offsets);
+
+    void decide(const float* slots, size_t n, int32_t* symbols) const;
+    void inner_products(const float* slots, size_t n, float* products) const;
+
+private:
+    //! Made on first use, so that listing codes costs nothing.
+    const sum_plan& plan() const;
+
+    int d_q;
+    std::vector<int> d_offsets;
+    bool d_sums_dark; // a code above half duty adds up its dark slots, which are fewer
+    mutable std::once_flag d_planned;
+    mutable sum_plan d_plan;
+};
+
+} // namespace gr::eppm::kernels
