@@ -11,8 +11,8 @@ import math
 import sys
 from pathlib import Path
 
+from ..files.atomic import STANDARD_OUTPUT, check_outputs
 from ..link.frontends import open_source
-from ..link.staging import STANDARD_OUTPUT
 from ..link.transfer.assembly import DEFAULT_MAX_SIZE, Assembler, PartialFile
 from ..link.transfer.receiver import Quality, Receiver
 from ..link.transfer.running import interruptions
@@ -114,7 +114,7 @@ def _why_nothing(assembler: Assembler, quality: Quality, slot_rate: float) -> st
 
 def run(args: argparse.Namespace) -> int:
     """Receive one file."""
-    transfer_options.refuse_same_file(args.source, args.out)
+    check_outputs(args.out, inputs=(args.source,))
     assembler = Assembler(args.out, int(args.max_size))
     report = sys.stderr if args.out == STANDARD_OUTPUT else sys.stdout
     slot_rate, settings = transfer_options.profile(args.source, args)

@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .. import checks
-from ..link.frontends import open_sink
+from ..files.atomic import check_outputs
+from ..link.frontends import kind_of, open_sink
 from ..link.packets import MAX_PAYLOAD
 from ..link.transfer.pieces import DEFAULT_PIECE_BYTES, HEADER_BYTES, Cutter
 from ..link.transfer.running import interruptions
@@ -125,7 +126,8 @@ def run(args: argparse.Namespace) -> int:
     checks.whole("--overlap", args.overlap, 1, _WIDEST_PULSE)
     if args.amplitude == 0:
         raise ValueError("--amplitude 0 would send nothing")
-    transfer_options.refuse_same_file(args.file, args.to)
+    if kind_of(args.to)[0] == "file":
+        check_outputs(args.to, inputs=(args.file,))
     slot_rate, settings = transfer_options.profile(args.to, args)
     transfer_options.check_rates(settings.rate, slot_rate)
     options = _transmitter_options(args)

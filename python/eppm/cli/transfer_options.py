@@ -88,9 +88,3 @@ def check_rates(sample_rate: float, slot_rate: float) -> None:
             f"no packets fit {sample_rate:,.0f} S/s at {slot_rate:,.0f} slots/s: a slot needs "
             f"{_LEAST_SAMPLES_A_SLOT} to {_MOST_SAMPLES_A_SLOT:,} samples; check --slot-rate"
         )
-
-
-def refuse_same_file(source: str | os.PathLike[str], target: str | os.PathLike[str]) -> None:
-    """Refuse to write over the input."""
-    if all(map(os.path.isfile, (source, target))) and os.path.samefile(source, target):
-        raise ValueError(f"{target}: the output would replace the input")

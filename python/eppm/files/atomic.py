@@ -1,34 +1,169 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writing so that a crash leaves the old file whole."""
+"""The one way to write an output, so that Ctrl-C, a full disk or a crash leaves the old file whole.
 
+The output is drafted as NAME.partial in the same folder, flushed to disk, and renamed. A symbolic
+link and the old file's permissions survive. A pipe or a device is written to, and never replaced.
+"""
+
+import errno
 import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
+from typing import IO, Any, Literal
 
 from . import FilePath
 
+STANDARD_OUTPUT = Path("/dev/stdout")
 
-def replace_text(path: FilePath, text: str) -> None:
+_LONGEST_STEM = 240  # bytes; leaves room for ".partial.N" under the usual limit of 255
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def _descriptor(path: Path) -> int | None:
+    """Return the number of the open file that a name such as /dev/stdout stands for."""
+    if found := re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]+)", str(path)):
+        return int(found[1])
+    return {"/dev/stdout": 1, "/dev/stderr": 2}.get(str(path))
+
+
+def is_device(path: FilePath) -> bool:
+    """Return whether `path` is a pipe or a device, which cannot be replaced.
+
+    Standard output counts even if it leads to a file, which is the shell's and not ours.
+    """
     target = Path(path)
-    if target.exists() and not target.is_file():  # such as /dev/stdout
-        target.write_text(text, encoding="utf-8")
-        return
-    target = target.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+    return _descriptor(target) is not None or (target.exists() and not target.is_file())
 
 
 def check_writable(path: FilePath) -> None:
-    """Fail before the work is done, and not after."""
+    """Raise ValueError, before any work is done, if `path` could not be written at the end."""
     target = Path(path)
+    if _descriptor(target) is not None:
+        return
     if target.is_dir():
         raise ValueError(f"cannot write {target}: it is a folder")
-    if not target.parent.is_dir():
-        raise ValueError(f"cannot write {target}: there is no folder {target.parent}")
-    if not os.access(target if target.exists() else target.parent, os.W_OK):
+    real = Path(os.path.realpath(target))
+    if real.is_symlink():
+        raise ValueError(f"cannot write {target}: its symbolic links form a loop")
+    for folder in (target.parent, real.parent):
+        if not folder.is_dir():
+            raise ValueError(f"cannot write {target}: there is no folder {folder}")
+    if not os.access(target if target.exists() else real.parent, os.W_OK):
         raise ValueError(f"cannot write {target}: permission denied")
+    if not is_device(target) and not os.access(real.parent, os.W_OK):
+        raise ValueError(f"cannot write {target}: no new file can be made in {real.parent}")
+
+
+def check_outputs(*outputs: FilePath | None, inputs: tuple[FilePath | None, ...] = ()) -> None:
+    """Raise ValueError if an output is unwritable, or the same file as an input or another output.
+
+    None, among `outputs` or `inputs`, stands for an option that was not given.
+    """
+    written: set[str] = set()
+    read = [each for each in inputs if each is not None and os.path.isfile(each)]
+    for output in (each for each in outputs if each is not None):
+        check_writable(output)
+        if os.path.isfile(output) and any(os.path.samefile(output, each) for each in read):
+            raise ValueError(f"{output}: the output would replace the input")
+        if (real := os.path.realpath(output)) in written and not is_device(output):
+            raise ValueError(f"{output}: two outputs name the same file")
+        written.add(real)
+
+
+def create_beside(target: Path) -> Path:
+    """Create an empty TARGET.partial, or TARGET.partial.2 and so on if that exists.
+
+    It is open to no more users than `target` is. A device's lies in the temporary folder.
+    """
+    if is_device(target):
+        target, mode = Path(tempfile.gettempdir(), target.name), 0o600
+    else:
+        target = target.resolve() if target.is_symlink() else target
+        mode = target.stat().st_mode & 0o666 | 0o600 if target.exists() else 0o666
+    stem = os.fsdecode(os.fsencode(target.name)[:_LONGEST_STEM])
+    for number in count(1):
+        path = target.with_name(f"{stem}.partial" + (f".{number}" if number > 1 else ""))
+        try:
+            path.touch(mode, exist_ok=False)
+        except FileExistsError:
+            continue
+        break
+    return path
+
+
+def _open(path: Path, mode: str) -> IO[Any]:
+    where: Path | int = path
+    if (descriptor := _descriptor(path)) is not None:
+        sys.stdout.flush()
+        where = os.dup(descriptor)  # opening it by name would empty a file that the shell adds to
+    return open(where, mode) if "b" in mode else open(where, mode, encoding="utf-8", newline="")
+
+
+def publish(finished: Path, target: Path) -> None:
+    """Give the file `finished` the name `target`, in one step unless that is a pipe or a device."""
+    with finished.open("rb") as source:
+        if is_device(target):
+            with _open(target, "wb") as device:
+                shutil.copyfileobj(source, device)
+            finished.unlink()
+            return
+        os.fsync(source.fileno())
+    if target.exists():
+        shutil.copymode(target, finished)
+    finished.replace(target.resolve())
+
+
+@contextmanager
+def _naming(target: FilePath) -> Iterator[None]:
+    """A failed write names no file, or the draft. Make it name the one that the user gave."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(target)) from None
+
+
+@contextmanager
+def drafting(path: FilePath) -> Iterator[Path]:
+    """Yield the name of an empty file, for a writer that opens its own.
+
+    The file becomes `path` if the context ends with no error, and is removed otherwise. Its name
+    has another ending than `path`, so tell the writer the format.
+    """
+    check_writable(path)
+    with _naming(path):
+        draft = create_beside(Path(path))
+        try:
+            yield draft
+            publish(draft, Path(path))
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(path: FilePath, mode: Literal["w", "wb"] = "w") -> Iterator[IO[Any]]:
+    """Yield an open file that becomes `path` if the context ends with no error.
+
+    `mode` is "w" for UTF-8 text, whose line ends are left as written, or "wb" for bytes. A pipe
+    or a device gets the data as it is written.
+    """
+    check_writable(path)
+    if is_device(path):
+        with _naming(path), _open(Path(path), mode) as stream:
+            yield stream
+    else:
+        with drafting(path) as draft, _open(draft, mode) as stream:
+            yield stream
+
+
+def replace_text(path: FilePath, text: str) -> None:
+    """Make `text`, in UTF-8, the whole content of the file `path`."""
+    with writing(path) as stream:
+        stream.write(text)

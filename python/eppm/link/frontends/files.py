@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import staging
+from ...files import atomic
 from ..captures import RAW_SUFFIXES, check_channel, open_recording, sigmf
 from ..captures.recording import Recording, Samples
 from .ends import Settings, Sink, Source, whole_rate
@@ -75,15 +75,10 @@ def file_source(path: Path, settings: Settings) -> Source:
 
 @contextmanager
 def _staged(target: Path) -> Iterator[Path]:
-    staging.check_target(target)
     if not _has_plain_name(target):
         raise ValueError(f"{target!a}: the name is not valid Unicode")
-    path = staging.create_beside(target)
-    try:
+    with atomic.drafting(target) as path:
         yield path
-        staging.publish(path, target)
-    finally:
-        path.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from .. import staging
+from ...files import atomic
 from .pieces import DIGEST_BYTES, Piece, Transfer, digest_of
 
 DEFAULT_MAX_SIZE = 10**9
@@ -49,7 +49,7 @@ class PartialFile:
         self.transfer = transfer
         self.have = Runs()
         self.digest = bytearray(DIGEST_BYTES)
-        self.path = staging.create_beside(target)
+        self.path = atomic.create_beside(target)
         self._file = self.path.open("r+b", buffering=0)
 
     def add(self, piece: Piece) -> bool:
@@ -100,7 +100,7 @@ class Assembler:
     """Sorts payloads into transfers until one is whole; only that one becomes `target`."""
 
     def __init__(self, target: Path, max_size: int = DEFAULT_MAX_SIZE) -> None:
-        staging.check_target(target)
+        atomic.check_writable(target)
         self.target = target
         self.whole: PartialFile | None = None
         self.ignored: Counter[str] = Counter()
@@ -131,7 +131,7 @@ class Assembler:
         for partial in self._partials.values():
             partial.close()
         if self.whole:
-            staging.publish(self.whole.path, self.target)
+            atomic.publish(self.whole.path, self.target)
         unfinished = [each for each in self._partials.values() if each is not self.whole]
         return sorted(unfinished, key=_bytes_held, reverse=True)
 
