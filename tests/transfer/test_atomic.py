@@ -57,7 +57,7 @@ def test_an_open_file_of_the_shell_is_added_to(older):
 
 
 def test_a_full_device_is_named():
-    with pytest.raises(OSError, match="No space.*/dev/full"):
+    with pytest.raises(OSError, match=r"No space.*/dev/full"):
         atomic.replace_text("/dev/full", "newer")
 
 

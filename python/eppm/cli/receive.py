@@ -16,7 +16,7 @@ from ..link.frontends import open_source
 from ..link.transfer.assembly import DEFAULT_MAX_SIZE, Assembler, PartialFile
 from ..link.transfer.receiver import Quality, Receiver
 from ..link.transfer.running import interruptions
-from . import transfer_options
+from . import mode_options, transfer_options
 from .progress import status_line
 
 _GAPS_LISTED = 100
@@ -44,12 +44,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "an unfinished one is kept as FILE.partial",
     )
     parser.add_argument(
-        "--channel",
-        type=int,
-        metavar="N",
-        help="listen to this channel, from 1 (default: all of a recording's, or a device's first)",
-    )
-    parser.add_argument(
         "--timeout",
         type=transfer_options.positive("s"),
         default=math.inf,
@@ -63,7 +57,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BYTES",
         help="ignore files larger than this (default: 1G)",
     )
-    transfer_options.add_link_arguments(parser)
+    parser.add_argument("-q", "--quiet", action="store_true", help="print nothing but errors")
+    mode_options.add_receive_arguments(parser)
+    transfer_options.add_front_end_arguments(parser, receives=True)
 
 
 def _signal(quality: Quality) -> str:
@@ -117,11 +113,11 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args.out, inputs=(args.source,))
     assembler = Assembler(args.out, int(args.max_size))
     report = sys.stderr if args.out == STANDARD_OUTPUT else sys.stdout
-    slot_rate, settings = transfer_options.profile(args.source, args)
-    options = transfer_options.interleaving(args.interleaver)
+    usual_rate = transfer_options.usual_rate(args.source, args)
+    settings = transfer_options.settings(args, mode_options.rate_to_ask(args, usual_rate))
     source = open_source(args.source, settings)
-    transfer_options.check_rates(source.sample_rate, slot_rate)
-    receiver = Receiver(source, assembler, slot_rate, **options)
+    mode = mode_options.receiving(args, usual_rate, source.sample_rate)
+    receiver = Receiver(source, assembler, mode.slot_rate, **mode.options)
     with interruptions() as interrupted:
         try:
             with status_line(
@@ -144,4 +140,4 @@ def run(args: argparse.Namespace) -> int:
         return 0
     problems = [fault] if (fault := source.fault()) else []
     problems += map(_what_is_wrong, unfinished[:1])
-    raise RuntimeError("; ".join(problems) or _why_nothing(assembler, quality, slot_rate))
+    raise RuntimeError("; ".join(problems) or _why_nothing(assembler, quality, mode.slot_rate))

@@ -13,22 +13,15 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-from .. import checks
 from ..files.atomic import check_outputs
 from ..link.frontends import kind_of, open_sink
-from ..link.packets import MAX_PAYLOAD
-from ..link.transfer.pieces import DEFAULT_PIECE_BYTES, HEADER_BYTES, Cutter
+from ..link.transfer.pieces import Cutter
 from ..link.transfer.running import interruptions
 from ..link.transfer.sender import Sender
-from ..schemes.names import parse_scheme
-from . import transfer_options
-from .options import explained, quantity
+from . import mode_options, transfer_options
 from .progress import status_line
-
-_LARGEST_PIECE = MAX_PAYLOAD - HEADER_BYTES
-_WIDEST_PULSE = 256
 
 
 def _repeat(text: str) -> int | None:
@@ -55,43 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="send it N times, or 'forever', so that a receiver can fill gaps (default: 1)",
     )
-    packets = parser.add_argument_group("packets (the receiver follows by itself)")
-    packets.add_argument(
-        "--packet-size",
-        type=int,
-        default=DEFAULT_PIECE_BYTES,
-        metavar="BYTES",
-        help=f"bytes of the file in a packet, up to {_LARGEST_PIECE} (default: %(default)s)",
-    )
-    packets.add_argument("--no-fec", action="store_true", help="twice the speed, less margin")
-    packets.add_argument(
-        "--overlap",
-        type=int,
-        default=1,
-        metavar="SLOTS",
-        help="the width of each pulse (default: 1)",
-    )
-    parser.add_argument(
-        "--code",
-        type=explained(parse_scheme),
-        metavar="SCHEME",
-        help="Q,K,λ such as 11,5,2; ppm:Q; or Q,K,λ:KIND:N for multilevel (KIND I, II or II+idle)",
-    )
-    light = parser.add_argument_group("light")
-    light.add_argument(
-        "--dimming", type=quantity(), metavar="LEVEL", help="mean light, 0.05 to 0.95"
-    )
-    light.add_argument(
-        "--amplitude",
-        type=quantity(),
-        metavar="A",
-        help="from dark to peak, of full scale (default: 0.8)",
-    )
-    light.add_argument(
-        "--bias", type=quantity(), metavar="B", help="the level of dark (default: 0)"
-    )
-    light.add_argument("--burst", action="store_true", help="go dark between packets")
-    transfer_options.add_link_arguments(parser)
+    parser.add_argument("-q", "--quiet", action="store_true", help="print nothing but errors")
+    mode_options.add_send_arguments(parser)
+    transfer_options.add_front_end_arguments(parser, receives=False)
 
 
 @contextmanager
@@ -106,14 +65,6 @@ def _seekable(name: str) -> Iterator[BinaryIO]:
             yield copy
 
 
-def _transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
-    names = ("dimming", "amplitude", "bias", "overlap")
-    chosen = {name: value for name in names if (value := getattr(args, name)) is not None}
-    if (scheme := args.code) is not None:
-        chosen["scheme"] = scheme
-    return {"fec": not args.no_fec, **transfer_options.interleaving(args.interleaver), **chosen}
-
-
 def _progress(sender: Sender) -> str:
     if sender.total is None:
         return f"sent {sender.packets():,} packets; Ctrl-C stops"
@@ -122,31 +73,30 @@ def _progress(sender: Sender) -> str:
 
 def run(args: argparse.Namespace) -> int:
     """Send the file."""
-    checks.whole("--packet-size", args.packet_size, 1, _LARGEST_PIECE)
-    checks.whole("--overlap", args.overlap, 1, _WIDEST_PULSE)
-    if args.amplitude == 0:
-        raise ValueError("--amplitude 0 would send nothing")
     if kind_of(args.to)[0] == "file":
         check_outputs(args.to, inputs=(args.file,))
-    slot_rate, settings = transfer_options.profile(args.to, args)
-    transfer_options.check_rates(settings.rate, slot_rate)
-    options = _transmitter_options(args)
-    with _seekable(args.file) as stream:
-        pieces = Cutter(stream, args.packet_size)
-        with open_sink(args.to, settings) as sink, interruptions() as interrupted:
-            if args.repeat is None and not sink.live:
-                raise ValueError("--repeat forever would fill the disk; give a number")
-            sender = Sender(
-                pieces, sink, slot_rate, repeat=args.repeat, burst=args.burst, **options
-            )
-            with status_line(lambda: _progress(sender), args.quiet) as update:
-                sender.run(interrupted, update)
-            if interrupted.is_set() and args.repeat is not None:
-                raise KeyboardInterrupt
+    usual_rate = transfer_options.usual_rate(args.to, args)
+    settings = transfer_options.settings(args, mode_options.rate_to_ask(args, usual_rate))
+    with (
+        _seekable(args.file) as stream,
+        open_sink(args.to, settings) as sink,
+        interruptions() as interrupted,
+    ):
+        if args.repeat is None and not sink.live:
+            raise ValueError("--repeat forever would fill the disk; give a number")
+        mode = mode_options.sending(args, usual_rate, sink.sample_rate)
+        pieces = Cutter(stream, mode.packet_size)
+        sender = Sender(
+            pieces, sink, mode.slot_rate, repeat=args.repeat, burst=args.burst, **mode.options
+        )
+        with status_line(lambda: _progress(sender), args.quiet) as update:
+            sender.run(interrupted, update)
+        if interrupted.is_set() and args.repeat is not None:
+            raise KeyboardInterrupt
     if not args.quiet:
         print(
             f"sent {pieces.transfer.size:,} bytes to {args.to} in {sender.packets():,} packets: "
             f"{sender.samples() / sink.sample_rate:.4g} s at {sink.sample_rate:,.0f} S/s and "
-            f"{slot_rate:,.0f} slots/s\nSHA-256 {pieces.digest.hex()}"
+            f"{mode.slot_rate:,.0f} slots/s\nSHA-256 {pieces.digest.hex()}"
         )
     return 0

@@ -5,9 +5,20 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from . import audio, files, radios, zeromq
+from .arrays import play, record
 from .ends import Settings, Sink, Source
 
-__all__ = ["RADIOS", "Settings", "Sink", "Source", "kind_of", "open_sink", "open_source"]
+__all__ = [
+    "RADIOS",
+    "Settings",
+    "Sink",
+    "Source",
+    "kind_of",
+    "open_sink",
+    "open_source",
+    "play",
+    "record",
+]
 
 RADIOS = ("uhd", "soapy")
 
