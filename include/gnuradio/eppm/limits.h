@@ -16,4 +16,12 @@ constexpr int ml_size = 1 << 18;  //!< symbols of a scheme, for the likelihood d
 constexpr int ml_table = 1 << 24; //!< symbols times the slots that one symbol reaches
 constexpr double count = 1e30;    //!< photoelectrons in a slot
 
+constexpr int payload = 8191;                //!< bytes in a packet
+constexpr int packet_overlap = 256;          //!< v that a packet's header can name
+constexpr int packet_codewords = 64;         //!< n that a packet's header can name
+constexpr int least_samples_per_slot = 2;    //!< of the packet link
+constexpr int most_samples_per_slot = 10000; //!< of the packet link
+constexpr double least_dimming = 0.05;       //!< a lamp's mean light, with its peak at 1
+constexpr double most_dimming = 0.95;        //!< a lamp's mean light, with its peak at 1
+
 } // namespace gr::eppm::limits

@@ -15,6 +15,7 @@ public:
     explicit permutation(std::vector<int32_t> order);
 
     int length() const { return static_cast<int>(d_order.size()); }
+    const std::vector<int32_t>& order() const { return d_order; }
     permutation inverse() const;
     //! `in` and `out` each hold n symbols, and do not overlap.
     void apply(const float* in, size_t n, float* out) const;

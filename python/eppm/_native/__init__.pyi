@@ -6,6 +6,7 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
+from ..schemes.permutations import PermutationLike
 from .link import packet_rx as packet_rx
 from .link import packet_tx as packet_tx
 
@@ -16,6 +17,20 @@ _Out = TypeVar("_Out", bound=np.generic)
 MAX_Q: int
 MAX_OVERLAP: int
 MAX_TAPS: int
+MAX_GROUP: int
+MAX_CODEWORDS: int
+MAX_LEDS: int
+MAX_SURVIVORS: int
+MAX_ML_SIZE: int
+MAX_ML_TABLE: int
+MAX_COUNT: float
+MAX_PAYLOAD: int
+MAX_PACKET_OVERLAP: int
+MAX_PACKET_CODEWORDS: int
+MIN_SAMPLES_PER_SLOT: int
+MAX_SAMPLES_PER_SLOT: int
+MIN_DIMMING: float
+MAX_DIMMING: float
 
 def simd_targets() -> list[str]: ...
 def simd_target() -> str: ...
@@ -88,7 +103,7 @@ class LikelihoodDecoder(_Stream[np.int32]):
         taps: _Numbers,
         signal: float,
         background: float,
-        permutation: _Numbers | None,
+        permutation: PermutationLike | None,
         pulse: _Numbers | None,
         cursor: int,
         survivors: int,
@@ -96,7 +111,9 @@ class LikelihoodDecoder(_Stream[np.int32]):
     ) -> None: ...
 
 class Permutation:
-    def __init__(self, order: _Numbers, /) -> None: ...
+    def __init__(self, order: PermutationLike, /) -> None: ...
+    @property
+    def order(self) -> list[int]: ...
     def inverse(self) -> Permutation: ...
     def apply(self, slots: ArrayLike, /) -> _Slots: ...
 
@@ -119,10 +136,10 @@ class encoder(gr.block):
     def __init__(self, scheme: Scheme) -> None: ...
 
 class interleaver(gr.block):
-    def __init__(self, permutation: _Numbers) -> None: ...
+    def __init__(self, permutation: PermutationLike) -> None: ...
 
 class deinterleaver(gr.block):
-    def __init__(self, permutation: _Numbers) -> None: ...
+    def __init__(self, permutation: PermutationLike) -> None: ...
 
 class overlapper(gr.block):
     def __init__(
@@ -173,7 +190,7 @@ class ml_decoder(_Levelled):
         taps: _Numbers,
         signal: float,
         background: float,
-        permutation: _Numbers | None = None,
+        permutation: PermutationLike | None = None,
         pulse: _Numbers | None = None,
         cursor: int = 0,
         *,

@@ -65,9 +65,21 @@ inline std::vector<int32_t> wholes(const char* name, const numbers& values)
     return converted;
 }
 
-inline std::vector<int32_t> permutation_of(const maybe_numbers& permutation)
+//! Slot numbers from any iterable, or from an InterleaverDesign. None gives none.
+inline std::vector<int32_t> permutation_of(const py::object& permutation)
 {
-    return wholes("each entry of a permutation", given("permutation", permutation));
+    if (permutation.is_none())
+        return {};
+    numbers slots;
+    try {
+        for (const py::handle slot : py::getattr(permutation, "permutation", permutation))
+            slots.push_back(slot.cast<double>());
+    } catch (const std::exception&) {
+        kernels::refuse(
+            "a permutation must be a list of slot numbers or an InterleaverDesign, not ",
+            py::repr(permutation).cast<std::string>());
+    }
+    return wholes("each entry of a permutation", given("permutation", slots));
 }
 
 //! The number of whole symbols in `slots`.

@@ -36,7 +36,7 @@ template <typename Block>
 void permuting_class(py::module_& m, const char* name, const char* help)
 {
     block_class<Block>(m, name, help)
-        .def(py::init([](const numbers& order) { return Block::make(permutation_of(order)); }),
+        .def(py::init([](const py::object& order) { return Block::make(permutation_of(order)); }),
              "permutation"_a);
 }
 
@@ -106,7 +106,7 @@ void bind_decoders(py::module_& m)
         "Slots as received to the likeliest symbol, for a known channel and pulse,\n"
         "with decision feedback over `survivors` histories.")
         .def(py::init([](const scheme::sptr& sent, const numbers& taps, double signal,
-                         double background, const maybe_numbers& order, const maybe_numbers& pulse,
+                         double background, const py::object& order, const maybe_numbers& pulse,
                          double cursor, double survivors) {
                  return ml_decoder::make(sent, floats(taps), signal, background,
                                          permutation_of(order), pulse_of(pulse),

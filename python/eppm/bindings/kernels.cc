@@ -69,7 +69,7 @@ void bind_streams(py::module_& m)
 
     stream_class<likelihood_decoder, float, int32_t>(m, "LikelihoodDecoder")
         .def(py::init([](const scheme& sent, const numbers& taps, double signal, double background,
-                         const maybe_numbers& order, const maybe_numbers& pulse, double cursor,
+                         const py::object& order, const maybe_numbers& pulse, double cursor,
                          double survivors) {
             const light_path path{floats(taps), whole("cursor", cursor), permutation_of(order),
                                   pulse_of(pulse)};
@@ -85,7 +85,8 @@ void bind_kernels(py::module_& m)
     bind_streams(m);
 
     py::class_<permutation>(m, "Permutation")
-        .def(py::init([](const numbers& order) { return permutation(permutation_of(order)); }))
+        .def(py::init([](const py::object& order) { return permutation(permutation_of(order)); }))
+        .def_property_readonly("order", &permutation::order)
         .def("inverse", &permutation::inverse)
         .def("apply", [](permutation& self, const array<float>& slots) {
             return each_symbol(self, slots, self.length(), self.length());

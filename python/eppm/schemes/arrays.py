@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._native import Scheme
-from ..checks import Numbers
+from .permutations import checked_permutation as checked_permutation
 
 
 def encode(scheme: Scheme, symbols: ArrayLike) -> NDArray[np.float32]:
@@ -25,16 +25,6 @@ def encode(scheme: Scheme, symbols: ArrayLike) -> NDArray[np.float32]:
                 f"numbers from 0 to {scheme.size - 1}"
             )
     return _native.encode(scheme, given).reshape(-1, scheme.length)
-
-
-def checked_permutation(permutation: Numbers, scheme: Scheme) -> list[int]:
-    _native.Permutation(permutation)
-    if len(permutation) != scheme.length:
-        raise ValueError(
-            f"the permutation has {len(permutation)} entries, but {scheme} has {scheme.length} "
-            "slots"
-        )
-    return [int(slot) for slot in permutation]
 
 
 def _slots(scheme: Scheme, slots: ArrayLike) -> NDArray[np.generic]:

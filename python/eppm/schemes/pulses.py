@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from .. import _native, checks
 from .._native import Scheme
 from ..checks import Floats, Numbers
-from .arrays import checked_permutation, encode
+from .arrays import encode
 from .codes import Code
 from .multilevel import Multilevel, code_of
+from .permutations import PermutationLike, checked_permutation
 
 # The reverse Bessel polynomial of sixth order: a low-pass with a group delay of 1.
 _BESSEL = np.array([1, 21, 210, 1260, 4725, 10395, 10395], dtype=float)
@@ -66,7 +67,11 @@ def _steps(scheme: Scheme) -> int:
 
 
 def peak_level(
-    scheme: Scheme, v: int, pulse: Numbers | None = None, *, permutation: Numbers | None = None
+    scheme: Scheme,
+    v: int,
+    pulse: Numbers | None = None,
+    *,
+    permutation: PermutationLike | None = None,
 ) -> float:
     """The brightest slot of any symbol, out of an overlapper with a gain of 1."""
     base = scheme.code if isinstance(scheme, Multilevel) else scheme
@@ -79,7 +84,7 @@ def peak_level(
     return float(light.max())
 
 
-def led_count(scheme: Scheme, v: int, *, permutation: Numbers | None = None) -> int:
+def led_count(scheme: Scheme, v: int, *, permutation: PermutationLike | None = None) -> int:
     """N_LED: the most pulses of v slots that are on at once."""
     return round(peak_level(scheme, v, permutation=permutation) * _steps(scheme))
 
@@ -94,7 +99,7 @@ def overlapped_rate(scheme: Scheme, v: int, led_time: float) -> float:
     )
 
 
-def overlapped_papr(scheme: Scheme, v: int, *, permutation: Numbers | None = None) -> float:
+def overlapped_papr(scheme: Scheme, v: int, *, permutation: PermutationLike | None = None) -> float:
     """Peak over mean with rectangular pulses. For a code, it is N_LED (Q + v - 1) / (v K)."""
     peak = peak_level(scheme, v, permutation=permutation)
     return peak * (scheme.length + v - 1) / (v * scheme.duty * scheme.length)
@@ -106,7 +111,7 @@ def overlapped_distance(
     led_time: float,
     power: float,
     *,
-    permutation: Numbers | None = None,
+    permutation: PermutationLike | None = None,
 ) -> float:
     """The paper's minimum distance, T_LED P0 sqrt(K - λ) / (v N_LED), in joules."""
     code = code_of(scheme)

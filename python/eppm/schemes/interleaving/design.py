@@ -12,9 +12,9 @@ from ...checks import Numbers
 from ...files import FilePath
 from ...files.atomic import replace_text
 from ...files.versioned import read_versioned
-from ..arrays import checked_permutation
 from ..codes import Code
 from ..multilevel import Multilevel, code_of
+from ..permutations import checked_permutation
 from . import margins, programs
 from .annealing import anneal
 from .objectives import MarginObjective, error_rate_objective, log_error_rate
