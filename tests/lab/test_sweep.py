@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from gnuradio import eppm
 from gnuradio.eppm.files.quantities import format_quantity, parse_quantity
-from gnuradio.eppm.lab import counting
-from gnuradio.eppm.lab.flowgraph import make_chain
-from gnuradio.eppm.lab.plan import expand
+from gnuradio.eppm.lab.model import counting
+from gnuradio.eppm.lab.model.flowgraph import make_chain
+from gnuradio.eppm.lab.sweep.plan import expand
 from helpers import COMMAND, ROOT, assert_one_line_error, run_chain
 from hypothesis import given
 from hypothesis import strategies as st
@@ -87,7 +87,7 @@ def test_the_simplest_form(cli):
 def test_a_sweep_and_a_flowgraph_count_the_same_errors(parameters, alphabet):
     parameters = parameters | {"background": 2}
     (point,) = eppm.ber_sweep(symbols=1600, seed=9, alphabet=alphabet, **parameters).points
-    link = expand(parameters, None)[0].link
+    link = expand(parameters, None)[0].scenario
     sent, noise_seed = counting.draw(link, counting.Batch(9, 0, 1600, alphabet))
     decided = run_chain(sent, *make_chain(link, noise_seed).blocks, out="int32")
     sent, decided = (each[counting.guard_symbols(link) :][:1600] for each in (sent, decided))

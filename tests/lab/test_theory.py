@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from gnuradio import eppm
 from gnuradio.eppm import Code
-from gnuradio.eppm.lab.theory import pairwise_error
+from gnuradio.eppm.lab.model.bounds import pairwise_error
 from scipy import stats
 
 CODE = Code(11, 5, 2)

@@ -14,23 +14,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..lab.counting import ALPHABETS
-from ..lab.curves import RATES, choose_x
-from ..lab.parameters import PARAMETERS, describe
-from ..lab.pictures import check_picture_path
-from ..lab.plan import (
-    ERRORS,
-    RULE_KEYS,
-    SYMBOLS,
-    Point,
-    Rules,
-    expand,
-    make_rules,
-    overridden,
-    read_settings,
-)
-from ..lab.results import SweepResult, check_result_path
-from ..lab.sweep import cached_checkpoint, run_sweep
+from ..lab.model.counting import ALPHABETS
+from ..lab.model.parameters import PARAMETERS, describe
+from ..lab.plots.canvas import check_picture_path
+from ..lab.plots.error_rates import RATES, choose_x
+from ..lab.sweep.api import cached_checkpoint, run_sweep
+from ..lab.sweep.plan import Point, expand, overridden
+from ..lab.sweep.result import SweepResult, check_result_path
+from ..lab.sweep.rules import ERRORS, RULE_KEYS, SYMBOLS, Rules, make_rules
+from ..lab.sweep.settings_file import read_settings
 from .options import add_worker_arguments
 from .simulation_options import add_link_flags, link_flags
 

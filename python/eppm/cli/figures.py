@@ -14,9 +14,9 @@ The same command resumes after Ctrl-C.
 import argparse
 from pathlib import Path
 
-from ..lab import figures, paper
-from ..lab.pictures import FORMATS
-from ..lab.sweep import run_sweep
+from ..lab.paper import drawing, experiments
+from ..lab.plots.canvas import FORMATS
+from ..lab.sweep.api import run_sweep
 from .options import add_worker_arguments
 
 
@@ -71,12 +71,12 @@ def _rooms(paths: list[Path]) -> list[Path]:
 
 
 def run(args: argparse.Namespace) -> int:
-    results = paper.results(_rooms(args.cir))
+    results = experiments.results(_rooms(args.cir))
     if not set(args.only or ()) <= results.keys():
         raise ValueError("figure 6 needs response files: give --cir")
-    rules = figures.rules_for(args.quick, args.seed)
+    rules = drawing.rules_for(args.quick, args.seed)
     plans = {
-        number: figures.points_of(results[number], rules, args.quick)
+        number: drawing.points_of(results[number], rules, args.quick)
         for number in args.only or results
     }
     args.out.mkdir(parents=True, exist_ok=True)
@@ -91,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
             progress=args.progress,
         )
         counted.save(f"{stem}.csv")
-        figures.draw(results[number], counted.points, Path(f"{stem}.{args.format}"))
+        drawing.draw(results[number], counted.points, Path(f"{stem}.{args.format}"))
         print(f"{stem}.{args.format}: {results[number].title}", flush=True)
     if not args.cir and not args.only:
         print("Figure 6 was left out: give response files with --cir.")

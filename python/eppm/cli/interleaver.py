@@ -17,7 +17,7 @@ from ..files.atomic import check_writable
 from ..schemes.interleaving import margins
 from ..schemes.interleaving.design import METHODS, OBJECTIVES
 from .options import quantity
-from .simulation_options import add_link_flags, link_flags, single_link
+from .simulation_options import add_link_flags, link_flags, single_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,14 +51,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     flags = link_flags(args)
-    link = single_link(flags)
-    if link.pulse.size > 1 and "receiver" not in flags:
-        link = single_link(flags | {"receiver": "ml"})
+    scenario = single_scenario(flags)
+    if scenario.pulse.size > 1 and "receiver" not in flags:
+        scenario = single_scenario(flags | {"receiver": "ml"})
     if args.out:
         check_writable(args.out)
     if args.method == "blp":  # the solver does not return to Python to see a Ctrl-C
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    design = link.design(
+    design = scenario.design(
         method=args.method,
         objective=args.objective,
         seed=args.seed,
@@ -70,10 +70,12 @@ def run(args: argparse.Namespace) -> int:
         print(design.to_json(), end="")
         return 0
     plain = margins.margin(
-        design.code, margins.fold(link.taps, link.cursor, design.code.q), link.permutation
+        design.code,
+        margins.fold(scenario.taps, scenario.cursor, design.code.q),
+        scenario.permutation,
     )
     print(f"Permutation: {','.join(map(str, design.permutation))}")
-    if link.pulse.size == 1:
+    if scenario.pulse.size == 1:
         print(
             f"d_min:       {design.d_min:.4f} at {design.multiplicity} pairs; with no "
             f"interleaver, {plain.d_min:.4f} at {plain.multiplicity}"
@@ -84,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
         )
     if design.error_rate is not None:
         print(
-            f"Error rate:  about {design.error_rate:.2g} a symbol for the {link.receiver} "
+            f"Error rate:  about {design.error_rate:.2g} a symbol for the {scenario.receiver} "
             "receiver (an estimate)"
         )
     print(f"Optimal:     {'proved' if design.optimal else 'not proved'}")

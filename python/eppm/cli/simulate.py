@@ -17,10 +17,11 @@ from typing import Any
 
 from .. import _native
 from ..files.quantities import format_quantity
-from ..lab.flowgraph import FileRun, make_chain
-from ..lab.links import Link
-from ..lab.pictures import check_picture_path, draw_waveforms
-from .simulation_options import add_link_flags, link_flags, single_link
+from ..lab.model.flowgraph import FileRun, make_chain
+from ..lab.model.scenario import Scenario
+from ..lab.plots.canvas import check_picture_path
+from ..lab.plots.waveforms import draw_waveforms
+from .simulation_options import add_link_flags, link_flags, single_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,19 +35,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link_flags(parser)
 
 
-def _report(link: Link, result: FileRun) -> dict[str, Any]:
-    bits = _native.SymbolSplitter(link.scheme, link.group).bits / link.group
+def _report(scenario: Scenario, result: FileRun) -> dict[str, Any]:
+    bits = _native.SymbolSplitter(scenario.scheme, scenario.group).bits / scenario.group
     return {
         "version": 1,
-        "code": str(link.scheme),
-        "dimming": link.mean_light / link.peak,
-        "bit_rate": link.bit_rate,
-        "data_rate": bits / (link.length * link.slot_time),
-        "signal": link.signal,
-        "background": link.background,
-        "taps": link.taps.size,
-        "permutation": link.permutation,
-        "receiver": link.receiver,
+        "code": str(scenario.scheme),
+        "dimming": scenario.mean_light / scenario.peak,
+        "bit_rate": scenario.bit_rate,
+        "data_rate": bits / (scenario.length * scenario.slot_time),
+        "signal": scenario.signal,
+        "background": scenario.background,
+        "taps": scenario.taps.size,
+        "permutation": scenario.permutation,
+        "receiver": scenario.receiver,
         "simd": _native.simd_target(),
         "symbols": result.symbols.items,
         "symbol_errors": result.symbols.wrong_items,
@@ -77,7 +78,7 @@ def _print(report: dict[str, Any]) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    link = single_link(link_flags(args))
+    scenario = single_scenario(link_flags(args))
     if args.plot:
         check_picture_path(args.plot)
         if args.out and args.out.resolve() == args.plot.resolve():
@@ -87,14 +88,16 @@ def run(args: argparse.Namespace) -> int:
         for path in (args.out, args.plot):
             if path and path.exists() and path.samefile(args.file):
                 raise ValueError(f"{path} is the file being sent: write to another")
-        link = link.designed()
-        chain = make_chain(link, args.seed)
+        scenario = scenario.designed()
+        chain = make_chain(scenario, args.seed)
         out = files.enter_context(args.out.open("wb")) if args.out else None
-        result = FileRun(link, chain, source, out, max(2, 88 // link.length) if args.plot else 0)
+        result = FileRun(
+            scenario, chain, source, out, max(2, 88 // scenario.length) if args.plot else 0
+        )
         result.run()
-    report = _report(link, result)
+    report = _report(scenario, result)
     if args.plot:
-        draw_waveforms(link, result.light.slots, result.counts.slots, args.plot)
+        draw_waveforms(scenario, result.light.slots, result.counts.slots, args.plot)
     if args.json:
         print(json.dumps(report))
         return 0

@@ -5,8 +5,8 @@ import argparse
 from collections.abc import Iterable
 from typing import Any
 
-from ..lab.links import Link, make_link
-from ..lab.parameters import PARAMETERS, describe, read_values
+from ..lab.model.parameters import PARAMETERS, describe, read_values
+from ..lab.model.scenario import Scenario, make_scenario
 
 
 def _metavar(name: str) -> str:
@@ -51,8 +51,8 @@ def link_flags(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def single_link(flags: dict[str, Any]) -> Link:
+def single_scenario(flags: dict[str, Any]) -> Scenario:
     values = {name: read_values(name, text) for name, text in flags.items()}
     for name in (name for name, several in values.items() if len(several) > 1):
         raise ValueError(f"{name} takes one value here; 'gr-eppm ber' sweeps it")
-    return make_link({name: only for name, (only,) in values.items()})
+    return make_scenario({name: only for name, (only,) in values.items()})

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import checks
-from ..files import FilePath
-from ..files.quantities import format_quantity
-from .parameters import PARAMETERS, default, describe
-from .pictures import COLOURS, new_figure
+from ... import checks
+from ...files import FilePath
+from ...files.quantities import format_quantity
+from ..model.parameters import PARAMETERS, default, describe
+from .canvas import COLOURS, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..schemes.codes import Code
+from ...schemes.codes import Code
 
 BIT_TIME = 5e-9
 LED_TIME = 20e-9

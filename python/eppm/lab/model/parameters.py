@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from .._native import Scheme
-from ..channel.budget import EFFICIENCY, WAVELENGTH
-from ..channel.taps import LED_MODELS
-from ..channel.vlc import BACKGROUND_POWER
-from ..files.quantities import format_quantity, parse_quantity
-from ..schemes.interleaving.design import DECODERS, OBJECTIVES
-from ..schemes.names import FORMS, parse_scheme
+from ... import checks
+from ..._native import Scheme
+from ...channel.budget import EFFICIENCY, WAVELENGTH
+from ...channel.taps import LED_MODELS
+from ...channel.vlc import BACKGROUND_POWER
+from ...files.quantities import format_quantity, parse_quantity
+from ...schemes.interleaving.design import DECODERS, OBJECTIVES
+from ...schemes.names import FORMS, parse_scheme
 
 _MOST_STEPS = 10_000
 

@@ -9,10 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..files import FilePath
-from ..files.atomic import check_writable, replace_text
-from .plan import Point, Rules, expand, make_rules, settings_of
-from .results import SweepResult, make_record
+from ...files import FilePath
+from ...files.atomic import check_writable, replace_text
+from .plan import Point, expand, settings_of
+from .records import make_record
+from .result import SweepResult
+from .rules import Rules, make_rules
 from .runner import Tally, run_tallies
 from .workers import open_workers
 
@@ -72,7 +74,7 @@ def run_sweep(
     result = _resumed(checkpoint, settings_of(points, rules))
     done = {record["index"] for record in result.points}
     tallies = [
-        Tally(i, point.link, replace(rules, symbols=point.given.get("symbols", rules.symbols)))
+        Tally(i, point.scenario, replace(rules, symbols=point.given.get("symbols", rules.symbols)))
         for i, point in enumerate(points)
         if i not in done
     ]
@@ -87,7 +89,7 @@ def run_sweep(
     ):
         for tally in run_tallies(tallies, executor, count, bar.update):
             record = make_record(
-                points[tally.index].given, tally.link, tally.counts, tally.theory or {}
+                points[tally.index].given, tally.scenario, tally.counts, tally.theory or {}
             )
             result.points.append({"index": tally.index} | record)
             result.points.sort(key=lambda each: each["index"])

@@ -9,9 +9,9 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .. import _native
+from ... import _native
 from .bits import ones_in
-from .links import Link
+from .scenario import Scenario
 
 _BUFFER_ITEMS = 1 << 17  # with the default, switching threads takes longer than the kernels
 
@@ -29,33 +29,33 @@ class Chain:
         return [*self.transmitter, self.channel, *self.receiver]
 
 
-def make_chain(link: Link, seed: int) -> Chain:
-    q, v = link.scheme.length, link.pulse.size
+def make_chain(scenario: Scenario, seed: int) -> Chain:
+    q, v = scenario.scheme.length, scenario.pulse.size
     transmitter = [
-        _native.encoder(link.scheme),
-        _native.interleaver(link.permutation),
-        _native.overlapper(q, v, link.pulse),
+        _native.encoder(scenario.scheme),
+        _native.interleaver(scenario.permutation),
+        _native.overlapper(q, v, scenario.pulse),
     ]
     channel = _native.poisson_channel(
-        link.taps,
-        link.signal,
-        link.background,
+        scenario.taps,
+        scenario.signal,
+        scenario.background,
         seed,
-        link.cursor,
-        receiver_noise=link.receiver_noise,
+        scenario.cursor,
+        receiver_noise=scenario.receiver_noise,
     )
-    if link.receiver == "ml":
+    if scenario.receiver == "ml":
         return Chain(
             transmitter,
             channel,
-            [_native.ml_decoder(*link.likelihood_arguments(), survivors=link.survivors)],
+            [_native.ml_decoder(*scenario.likelihood_arguments(), survivors=scenario.survivors)],
         )
-    signal, background = link.slicer_levels
+    signal, background = scenario.slicer_levels
     removed = background if v > 1 else 0
     receiver = [
-        _native.deoverlapper(q, v, link.pulse, background=removed),
-        _native.deinterleaver(link.permutation),
-        _native.correlation_decoder(link.scheme, signal, background - removed),
+        _native.deoverlapper(q, v, scenario.pulse, background=removed),
+        _native.deinterleaver(scenario.permutation),
+        _native.correlation_decoder(scenario.scheme, signal, background - removed),
     ]
     return Chain(transmitter, channel, receiver)
 
@@ -107,18 +107,18 @@ class FileRun:
 
     def __init__(
         self,
-        link: Link,
+        scenario: Scenario,
         chain: Chain,
         source: BinaryIO,
         out: BinaryIO | None,
         recorded_symbols: int = 0,
     ) -> None:
         self.symbols, self.data = Comparer(np.int32), Comparer(np.uint8, out)
-        self.light, self.counts = (Recorder(recorded_symbols * link.length) for _ in range(2))
+        self.light, self.counts = (Recorder(recorded_symbols * scenario.length) for _ in range(2))
         self._graph = graph = gr.top_block("simulate")
         reader = blocks.file_descriptor_source(1, os.dup(source.fileno()))
-        splitter = _native.bytes_to_symbols(link.scheme, link.group)
-        joiner = _native.symbols_to_bytes(link.scheme, link.group)
+        splitter = _native.bytes_to_symbols(scenario.scheme, scenario.group)
+        joiner = _native.symbols_to_bytes(scenario.scheme, scenario.group)
         for block in chain.blocks:
             block.set_min_output_buffer(_BUFFER_ITEMS)
         graph.connect(reader, splitter, *chain.blocks, joiner, (self.data, 1))

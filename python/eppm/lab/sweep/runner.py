@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any
 
-from .counting import Batch, Counts, batch_sizes, count_batch
-from .links import Link
-from .plan import Rules
-from .results import theory_of
+from ..model.counting import Batch, Counts, batch_sizes, count_batch
+from ..model.scenario import Scenario
+from .records import theory_of
+from .rules import Rules
 
 _DESIGN, _THEORY = -2, -1  # the tasks before a point's batches, which count from 0
 
@@ -20,13 +20,13 @@ _DESIGN, _THEORY = -2, -1  # the tasks before a point's batches, which count fro
 class Tally:
     """One point on its way."""
 
-    def __init__(self, index: int, link: Link, rules: Rules) -> None:
-        self.index, self.link, self.counts = index, link, Counts()
+    def __init__(self, index: int, scenario: Scenario, rules: Rules) -> None:
+        self.index, self.scenario, self.counts = index, scenario, Counts()
         self.theory: dict[str, float] | None = None
         self.running = 0
         self._rules = rules
-        self._sizes = batch_sizes(link, rules.symbols)
-        self._next = _DESIGN if link.objective else _THEORY
+        self._sizes = batch_sizes(scenario, rules.symbols)
+        self._next = _DESIGN if scenario.objective else _THEORY
         self._early: dict[int, Counts] = {}
         self._added = 0
 
@@ -44,14 +44,14 @@ class Tally:
         number = self._next
         future: Future[Any]
         if number == _DESIGN:
-            future = executor.submit(self.link.designed)
-        elif self.link.objective or self.share_done == 1:
+            future = executor.submit(self.scenario.designed)
+        elif self.scenario.objective or self.share_done == 1:
             return None
         elif number == _THEORY:
-            future = executor.submit(theory_of, self.link)
+            future = executor.submit(theory_of, self.scenario)
         elif size := next(self._sizes, 0):
             batch = Batch(self._rules.seed, number, size, self._rules.alphabet)
-            future = executor.submit(count_batch, self.link, batch)
+            future = executor.submit(count_batch, self.scenario, batch)
         else:
             return None
         self._next += 1
@@ -61,7 +61,7 @@ class Tally:
     def accept(self, number: int, result: Any) -> None:
         self.running -= 1
         if number == _DESIGN:
-            self.link = result
+            self.scenario = result
         elif number == _THEORY:
             self.theory = result
         else:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .curves import KEY, MARKERS, Record, draw_rates, finish_axes
-from .paper import LED_TIME, Curve, Result
-from .pictures import COLOURS, new_figure
-from .plan import Point, Rules, expand, make_rules
+from ..plots.canvas import COLOURS, new_figure
+from ..plots.error_rates import KEY, MARKERS, Record, draw_rates, finish_axes
+from ..sweep.plan import Point, expand
+from ..sweep.rules import Rules, make_rules
+from .experiments import LED_TIME, Curve, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

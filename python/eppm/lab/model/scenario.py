@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native, checks
-from .._native import Scheme
-from ..channel.budget import photoelectrons
-from ..channel.taps import Taps
-from ..channel.vlc import room_taps
-from ..checks import Floats
-from ..schemes.arrays import checked_permutation
-from ..schemes.interleaving.design import OBJECTIVES, InterleaverDesign, design_interleaver
-from ..schemes.multilevel import Multilevel, code_of
-from ..schemes.pulses import bessel_pulse, peak_level
+from ... import _native, checks
+from ..._native import Scheme
+from ...channel.budget import photoelectrons
+from ...channel.taps import Taps
+from ...channel.vlc import room_taps
+from ...checks import Floats
+from ...schemes.arrays import checked_permutation
+from ...schemes.interleaving.design import OBJECTIVES, InterleaverDesign, design_interleaver
+from ...schemes.multilevel import Multilevel, code_of
+from ...schemes.pulses import bessel_pulse, peak_level
 from .parameters import PARAMETERS, default
 
 _PATHS = ("los", "nlos", "delay", "spread")
@@ -40,7 +40,7 @@ def rivals(name: str) -> set[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class Scenario:
     """A whole simulated link. `signal` is the count for 1.0 of the unscaled overlapped waveform."""
 
     scheme: Scheme
@@ -84,10 +84,12 @@ class Link:
         glare = self.signal * float(self.taps.sum() - direct) * self.mean_light
         return self.signal * direct or 1.0, self.background + glare
 
-    def with_permutation(self, permutation: list[int]) -> "Link":
-        link = replace(self, permutation=permutation)
+    def with_permutation(self, permutation: list[int]) -> "Scenario":
+        scenario = replace(self, permutation=permutation)
         return (
-            link if self.peak_count is None else replace(link, signal=self.peak_count / link.peak)
+            scenario
+            if self.peak_count is None
+            else replace(scenario, signal=self.peak_count / scenario.peak)
         )
 
     def design(self, **options: Any) -> InterleaverDesign:
@@ -104,7 +106,7 @@ class Link:
             **options,
         )
 
-    def designed(self) -> "Link":
+    def designed(self) -> "Scenario":
         """The link with its interleaver in place. This is the slow part of setting one up."""
         if self.objective is None:
             return self
@@ -156,7 +158,7 @@ def _permutation(choice: str | tuple[int, ...], scheme: Scheme, overlap: int) ->
     )
 
 
-def make_link(given: Mapping[str, Any]) -> Link:
+def make_scenario(given: Mapping[str, Any]) -> Scenario:
     """The link for one value of each parameter, with all that can be checked quickly checked."""
     _check_together(given)
     values = {name: given[name] if name in given else default(name) for name in PARAMETERS}
@@ -176,7 +178,7 @@ def make_link(given: Mapping[str, Any]) -> Link:
         signal = per_watt * values["energy"] / slot_time * bits / (scheme.duty * scheme.length * v)
     taps, cursor = _room(values, slot_time)
 
-    link = Link(
+    scenario = Scenario(
         scheme=scheme,
         slot_time=slot_time,
         taps=taps,
@@ -193,10 +195,10 @@ def make_link(given: Mapping[str, Any]) -> Link:
         objective=values["interleaver"] if values["interleaver"] in OBJECTIVES else None,
         peak_count=None if values["power"] is None else per_watt * values["power"],
     ).with_permutation(_permutation(values["interleaver"], scheme, v))
-    _native.Channel(link.taps, link.signal, link.background, 0, link.cursor)
-    _native.SymbolSplitter(scheme, link.group)
-    if link.receiver == "ml":
-        _native.LikelihoodDecoder(*link.likelihood_arguments(), link.survivors)
-    elif link.survivors != 1 and "receiver" not in given:
+    _native.Channel(scenario.taps, scenario.signal, scenario.background, 0, scenario.cursor)
+    _native.SymbolSplitter(scheme, scenario.group)
+    if scenario.receiver == "ml":
+        _native.LikelihoodDecoder(*scenario.likelihood_arguments(), scenario.survivors)
+    elif scenario.survivors != 1 and "receiver" not in given:
         raise ValueError("survivors has no effect without receiver ml")
-    return link
+    return scenario

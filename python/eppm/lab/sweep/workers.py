@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from typing import TypeAlias
 
-from .. import checks
+from ... import checks
 
 Workers: TypeAlias = tuple[Executor, int]  # and how many tasks it runs at once
 

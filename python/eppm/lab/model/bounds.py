@@ -8,11 +8,11 @@ difference of two Poisson counts has a Skellam distribution.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _native, checks
-from ..checks import Floats, Numbers
-from ..schemes.arrays import checked_permutation
-from ..schemes.codes import Code
-from ..schemes.interleaving import margins
+from ... import _native, checks
+from ...checks import Floats, Numbers
+from ...schemes.arrays import checked_permutation
+from ...schemes.codes import Code
+from ...schemes.interleaving import margins
 
 _MOST_PAIRS = 200_000
 _NEARLY_NORMAL = 1e6

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _native
+from ... import _native
 from .bits import ones_in
-from .links import Link
+from .scenario import Scenario
 
 Symbols = NDArray[np.int32]
 Slots = NDArray[np.float32]
@@ -40,62 +40,64 @@ class Batch(NamedTuple):
     alphabet: str
 
 
-def batch_sizes(link: Link, budget: int) -> Iterator[int]:
+def batch_sizes(scenario: Scenario, budget: int) -> Iterator[int]:
     """Symbols in each batch: small at first, so that a high error rate stops early."""
-    scored = link.scheme.size * link.survivors / 8 if link.receiver == "ml" else 0
-    cost = link.length * (1 + (link.taps.size + link.pulse.size) / 32 + scored)
+    scored = scenario.scheme.size * scenario.survivors / 8 if scenario.receiver == "ml" else 0
+    cost = scenario.length * (1 + (scenario.taps.size + scenario.pulse.size) / 32 + scored)
     work = _FIRST_WORK
     while budget > 0:
-        size = min(budget, (int(work / cost) // link.group + 16) * link.group)
+        size = min(budget, (int(work / cost) // scenario.group + 16) * scenario.group)
         yield size
         budget, work = budget - size, min(2 * work, _MOST_WORK)
 
 
-def guard_symbols(link: Link) -> int:
+def guard_symbols(scenario: Scenario) -> int:
     """Uncounted symbols at each end of a batch, so that every counted one has its neighbours."""
-    return -(-(link.taps.size - 1) // (link.length * link.group)) * link.group
+    return -(-(scenario.taps.size - 1) // (scenario.length * scenario.group)) * scenario.group
 
 
-def draw(link: Link, batch: Batch) -> tuple[Symbols, int]:
+def draw(scenario: Scenario, batch: Batch) -> tuple[Symbols, int]:
     """The batch's symbols, with their guards, and the seed of its noise."""
     bits = np.random.PCG64(np.random.SeedSequence([batch.seed, batch.number]))
     noise_seed = int(bits.random_raw())
-    total = batch.symbols + 2 * guard_symbols(link)
+    total = batch.symbols + 2 * guard_symbols(scenario)
     if batch.alphabet == "all":
-        words, size = bits.random_raw(total), np.uint64(link.scheme.size)
+        words, size = bits.random_raw(total), np.uint64(scenario.scheme.size)
         return (words - words // size * size).astype(np.int32), noise_seed
-    splitter = _native.SymbolSplitter(link.scheme, link.group)
-    data = bits.random_raw((total // link.group + 1) * splitter.bits // 64 + 1)
+    splitter = _native.SymbolSplitter(scenario.scheme, scenario.group)
+    data = bits.random_raw((total // scenario.group + 1) * splitter.bits // 64 + 1)
     return splitter.push(data.view(np.uint8))[:total], noise_seed
 
 
-def transmitter(link: Link) -> list[Callable[[Slots], Slots]]:
+def transmitter(scenario: Scenario) -> list[Callable[[Slots], Slots]]:
     """The steps from encoded slots to light. Those that would change nothing are left out."""
     steps: list[Callable[[Slots], Slots]] = []
-    if link.permutation != sorted(link.permutation):
-        steps.append(_native.Permutation(link.permutation).apply)
-    if link.pulse.size > 1:
-        steps.append(_native.Overlap(link.scheme.length, link.pulse.size, link.pulse, 1.0).apply)
+    if scenario.permutation != sorted(scenario.permutation):
+        steps.append(_native.Permutation(scenario.permutation).apply)
+    if scenario.pulse.size > 1:
+        steps.append(
+            _native.Overlap(scenario.scheme.length, scenario.pulse.size, scenario.pulse, 1.0).apply
+        )
     return steps
 
 
 class Correlator:
     """The correlating receiver, fed in pieces of any length as the likelihood decoder is."""
 
-    def __init__(self, link: Link) -> None:
-        self._link = link
+    def __init__(self, scenario: Scenario) -> None:
+        self._link = scenario
         self._held: Slots = np.zeros(0, np.float32)
-        self._signal, self._background = link.slicer_levels
+        self._signal, self._background = scenario.slicer_levels
         self._steps: list[Callable[[Slots], Slots]] = []
-        if link.pulse.size > 1:
+        if scenario.pulse.size > 1:
             self._steps.append(
                 _native.Deoverlap(
-                    link.scheme.length, link.pulse.size, link.pulse, self._background
+                    scenario.scheme.length, scenario.pulse.size, scenario.pulse, self._background
                 ).apply
             )
             self._background = 0
-        if link.permutation != sorted(link.permutation):
-            self._steps.append(_native.Permutation(link.permutation).inverse().apply)
+        if scenario.permutation != sorted(scenario.permutation):
+            self._steps.append(_native.Permutation(scenario.permutation).inverse().apply)
 
     def slots(self, counts: Slots) -> Slots:
         """Whole symbols, with the overlap and the interleaver undone."""
@@ -116,37 +118,44 @@ class Correlator:
         return np.zeros(0, np.int32)
 
 
-def make_receiver(link: Link) -> Correlator | _native.LikelihoodDecoder:
-    if link.receiver == "ml":
-        return _native.LikelihoodDecoder(*link.likelihood_arguments(), link.survivors)
-    return Correlator(link)
+def make_receiver(scenario: Scenario) -> Correlator | _native.LikelihoodDecoder:
+    if scenario.receiver == "ml":
+        return _native.LikelihoodDecoder(*scenario.likelihood_arguments(), scenario.survivors)
+    return Correlator(scenario)
 
 
-def decisions(link: Link, symbols: Symbols, noise_seed: int) -> Symbols:
-    channel = _native.Channel(link.taps, link.signal, link.background, noise_seed, link.cursor)
-    channel.set_receiver_noise(link.receiver_noise)
-    steps, receiver = transmitter(link), make_receiver(link)
-    decided, chunk = [], _CHUNK_SLOTS // link.length + 1
+def decisions(scenario: Scenario, symbols: Symbols, noise_seed: int) -> Symbols:
+    channel = _native.Channel(
+        scenario.taps, scenario.signal, scenario.background, noise_seed, scenario.cursor
+    )
+    channel.set_receiver_noise(scenario.receiver_noise)
+    steps, receiver = transmitter(scenario), make_receiver(scenario)
+    decided, chunk = [], _CHUNK_SLOTS // scenario.length + 1
     for first in range(0, symbols.size, chunk):
-        light = _native.encode(link.scheme, symbols[first : first + chunk])
+        light = _native.encode(scenario.scheme, symbols[first : first + chunk])
         for step in steps:
             light = step(light)
         decided.append(receiver.push(channel.push(light)))
     return np.concatenate([*decided, receiver.push(channel.finish()), receiver.finish()])
 
 
-def compare(link: Link, sent: Symbols, decided: Symbols) -> Counts:
+def compare(scenario: Scenario, sent: Symbols, decided: Symbols) -> Counts:
     """The bits compared are those that symbols_to_bytes gives for each."""
-    bits, groups = _native.SymbolSplitter(link.scheme, link.group).bits, sent.size // link.group
+    bits, groups = (
+        _native.SymbolSplitter(scenario.scheme, scenario.group).bits,
+        sent.size // scenario.group,
+    )
     wrong = np.flatnonzero(sent != decided)
-    if link.group == 1:
+    if scenario.group == 1:
         errors = ones_in((sent[wrong] ^ decided[wrong]) & np.int32((1 << bits) - 1))
     else:
-        hit = np.unique(wrong[wrong < groups * link.group] // link.group)
-        flush = np.zeros(8 * link.group, np.int32)
+        hit = np.unique(wrong[wrong < groups * scenario.group] // scenario.group)
+        flush = np.zeros(8 * scenario.group, np.int32)
         a, b = (
-            _native.SymbolJoiner(link.scheme, link.group).push(
-                np.append(symbols[: groups * link.group].reshape(groups, link.group)[hit], flush)
+            _native.SymbolJoiner(scenario.scheme, scenario.group).push(
+                np.append(
+                    symbols[: groups * scenario.group].reshape(groups, scenario.group)[hit], flush
+                )
             )
             for symbols in (sent, decided)
         )
@@ -156,7 +165,7 @@ def compare(link: Link, sent: Symbols, decided: Symbols) -> Counts:
     return Counts(sent.size, wrong.size, groups * bits, int(errors.sum()), int(errors @ errors))
 
 
-def count_batch(link: Link, batch: Batch) -> Counts:
-    sent, noise_seed = draw(link, batch)
-    counted = slice(guard_symbols(link), guard_symbols(link) + batch.symbols)
-    return compare(link, sent[counted], decisions(link, sent, noise_seed)[counted])
+def count_batch(scenario: Scenario, batch: Batch) -> Counts:
+    sent, noise_seed = draw(scenario, batch)
+    counted = slice(guard_symbols(scenario), guard_symbols(scenario) + batch.symbols)
+    return compare(scenario, sent[counted], decisions(scenario, sent, noise_seed)[counted])

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sweep's settings in a TOML file."""
+
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ... import checks
+from ...files import FilePath
+from ...files.text import read_text
+from ..model.parameters import PARAMETERS, read_values
+from .plan import files_of
+from .rules import RULE_KEYS
+
+
+def _table(content: Any, known: Iterable[str], folder: Path) -> dict[str, Any]:
+    """A TOML table with its keys checked, and its file names taken from its own folder."""
+    if not isinstance(content, dict):
+        raise ValueError("each curve must be a table that starts with [[curve]]")
+    table: dict[str, Any] = {}
+    for key, value in content.items():
+        name = checks.choice("key", key.replace("-", "_"), known)
+        if name in table:
+            raise ValueError(f"{name} is given twice")
+        if name in ("cir", "interleaver"):
+            value = [
+                str(folder / Path(each).expanduser()) if files_of({name: each}) else each
+                for each in read_values(name, value)
+            ]
+        table[name] = value
+    return table
+
+
+def read_settings(path: FilePath) -> dict[str, Any]:
+    """The keyword arguments of `ber_sweep` that a TOML file holds."""
+    folder = Path(path).absolute().parent
+    try:
+        shared = _table(
+            tomllib.loads(read_text(path)),
+            [*PARAMETERS, *RULE_KEYS, "label", "curve", "version"],
+            folder,
+        )
+        if shared.pop("version", 1) != 1:
+            raise ValueError("this release reads settings of version 1")
+        curves = shared.pop("curve", [])
+        if not shared and not curves:
+            raise ValueError("it holds no settings")
+        curves = curves if isinstance(curves, list) else [curves]
+        return shared | {
+            "curves": [_table(curve, [*PARAMETERS, "label", "symbols"], folder) for curve in curves]
+        }
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(
+            f'{path} is not TOML: {error}. Text and quantities need quotes, as in power = "40uW"'
+        ) from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
