@@ -56,6 +56,24 @@ public:
         d_kernel.set_noise(noise);
     }
 
+    void set_shot_noise(bool shot_noise) override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        d_kernel.set_shot_noise(shot_noise);
+    }
+
+    void set_taps(const std::vector<float>& taps, int cursor) override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        d_kernel.set_taps(taps, cursor);
+    }
+
+    void set_compression(double compression, double full) override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        d_kernel.set_compression(compression, full);
+    }
+
 private:
     uint64_t output_offset(uint64_t slot) const override { return slot; }
 };
