@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from ... import _native, checks
 from ...checks import Floats, Numbers
-from ...schemes.arrays import checked_permutation
 from ...schemes.codes import Code
 from ...schemes.interleaving import margins
+from ...schemes.permutations import checked_permutation
 
 _MOST_PAIRS = 200_000
 _NEARLY_NORMAL = 1e6

@@ -1,18 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Errors on one batch of random symbols, counted with the blocks' own kernels."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _native
+from . import stages
 from .bits import ones_in
 from .scenario import Scenario
 
 Symbols = NDArray[np.int32]
-Slots = NDArray[np.float32]
 
 ALPHABETS = ("all", "data")
 
@@ -69,74 +69,13 @@ def draw(scenario: Scenario, batch: Batch) -> tuple[Symbols, int]:
     return splitter.push(data.view(np.uint8))[:total], noise_seed
 
 
-def transmitter(scenario: Scenario) -> list[Callable[[Slots], Slots]]:
-    """The steps from encoded slots to light. Those that would change nothing are left out."""
-    steps: list[Callable[[Slots], Slots]] = []
-    if scenario.permutation != sorted(scenario.permutation):
-        steps.append(_native.Permutation(scenario.permutation).apply)
-    if scenario.pulse.size > 1:
-        steps.append(
-            _native.Overlap(scenario.scheme.length, scenario.pulse.size, scenario.pulse, 1.0).apply
-        )
-    return steps
-
-
-class Correlator:
-    """The correlating receiver, fed in pieces of any length as the likelihood decoder is."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._link = scenario
-        self._held: Slots = np.zeros(0, np.float32)
-        self._signal, self._background = scenario.slicer_levels
-        self._steps: list[Callable[[Slots], Slots]] = []
-        if scenario.pulse.size > 1:
-            self._steps.append(
-                _native.Deoverlap(
-                    scenario.scheme.length, scenario.pulse.size, scenario.pulse, self._background
-                ).apply
-            )
-            self._background = 0
-        if scenario.permutation != sorted(scenario.permutation):
-            self._steps.append(_native.Permutation(scenario.permutation).inverse().apply)
-
-    def slots(self, counts: Slots) -> Slots:
-        """Whole symbols, with the overlap and the interleaver undone."""
-        for step in self._steps:
-            counts = step(counts)
-        return counts
-
-    def push(self, counts: Slots) -> Symbols:
-        if self._held.size:
-            counts = np.append(self._held, counts)
-        whole = counts.size - counts.size % self._link.length
-        self._held = counts[whole:]
-        return _native.decode(
-            self._link.scheme, self.slots(counts[:whole]), self._signal, self._background
-        )
-
-    def finish(self) -> Symbols:
-        return np.zeros(0, np.int32)
-
-
-def make_receiver(scenario: Scenario) -> Correlator | _native.LikelihoodDecoder:
-    if scenario.receiver == "ml":
-        return _native.LikelihoodDecoder(*scenario.likelihood_arguments(), scenario.survivors)
-    return Correlator(scenario)
-
-
 def decisions(scenario: Scenario, symbols: Symbols, noise_seed: int) -> Symbols:
-    channel = _native.Channel(
-        scenario.taps, scenario.signal, scenario.background, noise_seed, scenario.cursor
-    )
-    channel.set_receiver_noise(scenario.receiver_noise)
-    steps, receiver = transmitter(scenario), make_receiver(scenario)
-    decided, chunk = [], _CHUNK_SLOTS // scenario.length + 1
-    for first in range(0, symbols.size, chunk):
-        light = _native.encode(scenario.scheme, symbols[first : first + chunk])
-        for step in steps:
-            light = step(light)
-        decided.append(receiver.push(channel.push(light)))
-    return np.concatenate([*decided, receiver.push(channel.finish()), receiver.finish()])
+    chain = [
+        *stages.transmitter(scenario),
+        stages.channel(scenario, noise_seed),
+        *stages.receiver(scenario),
+    ]
+    return stages.run(chain, symbols, _CHUNK_SLOTS // scenario.length + 1)
 
 
 def compare(scenario: Scenario, sent: Symbols, decided: Symbols) -> Counts:

@@ -10,6 +10,7 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from ... import _native
+from . import stages
 from .bits import ones_in
 from .scenario import Scenario
 
@@ -30,34 +31,12 @@ class Chain:
 
 
 def make_chain(scenario: Scenario, seed: int) -> Chain:
-    q, v = scenario.scheme.length, scenario.pulse.size
-    transmitter = [
-        _native.encoder(scenario.scheme),
-        _native.interleaver(scenario.permutation),
-        _native.overlapper(q, v, scenario.pulse),
-    ]
-    channel = _native.poisson_channel(
-        scenario.taps,
-        scenario.signal,
-        scenario.background,
-        seed,
-        scenario.cursor,
-        receiver_noise=scenario.receiver_noise,
+    """The scenario's stages as blocks, with the noise that `seed` gives."""
+    return Chain(
+        [stage.block() for stage in stages.transmitter(scenario)],
+        stages.channel(scenario, seed).block(),
+        [stage.block() for stage in stages.receiver(scenario)],
     )
-    if scenario.receiver == "ml":
-        return Chain(
-            transmitter,
-            channel,
-            [_native.ml_decoder(*scenario.likelihood_arguments(), survivors=scenario.survivors)],
-        )
-    signal, background = scenario.slicer_levels
-    removed = background if v > 1 else 0
-    receiver = [
-        _native.deoverlapper(q, v, scenario.pulse, background=removed),
-        _native.deinterleaver(scenario.permutation),
-        _native.correlation_decoder(scenario.scheme, signal, background - removed),
-    ]
-    return Chain(transmitter, channel, receiver)
 
 
 class Comparer(gr.sync_block):

@@ -16,6 +16,7 @@ from ...channel.budget import EFFICIENCY, WAVELENGTH
 from ...channel.taps import LED_MODELS
 from ...channel.vlc import BACKGROUND_POWER
 from ...files.quantities import format_quantity, parse_quantity
+from ...schemes.interleaving.choice import Choice, parse_interleaver
 from ...schemes.interleaving.design import DECODERS, OBJECTIVES
 from ...schemes.names import FORMS, parse_scheme
 
@@ -60,16 +61,8 @@ def _path(value: Any) -> str:
     return os.fspath(value)
 
 
-def _interleaver(value: Any) -> str | tuple[int, ...]:
-    value = "none" if value is None else getattr(value, "permutation", value)
-    if isinstance(value, str | os.PathLike) and not re.fullmatch(r"[\d\s,\[\]()]+", str(value)):
-        known = ("none", *OBJECTIVES)
-        return (
-            str(value)
-            if re.search(r"[./]", str(value)) or os.path.exists(value)
-            else _one_of(*known)(value)
-        )
-    return tuple(checks.whole("each entry", each, 0) for each in _numbers(value))
+def _interleaver(value: Any) -> Choice:
+    return parse_interleaver("none" if value is None else value, ("none", *OBJECTIVES))
 
 
 def _one_of(*choices: str) -> Callable[[Any], str]:

@@ -14,9 +14,10 @@ from ...channel.budget import photoelectrons
 from ...channel.taps import Taps
 from ...channel.vlc import room_taps
 from ...checks import Floats
-from ...schemes.arrays import checked_permutation
+from ...schemes.interleaving.choice import Choice, load_interleaver
 from ...schemes.interleaving.design import OBJECTIVES, InterleaverDesign, design_interleaver
 from ...schemes.multilevel import Multilevel, code_of
+from ...schemes.permutations import checked_permutation
 from ...schemes.pulses import bessel_pulse, peak_level
 from .parameters import PARAMETERS, default
 
@@ -144,7 +145,7 @@ def _room(values: Mapping[str, Any], slot_time: float) -> Taps:
     )
 
 
-def _permutation(choice: str | tuple[int, ...], scheme: Scheme, overlap: int) -> list[int]:
+def _permutation(choice: Choice, scheme: Scheme, overlap: int) -> list[int]:
     if choice in OBJECTIVES:
         code_of(scheme)
     if choice == "margin" and overlap > 1:
@@ -153,9 +154,7 @@ def _permutation(choice: str | tuple[int, ...], scheme: Scheme, overlap: int) ->
         )
     if choice in ("none", *OBJECTIVES):
         return list(range(scheme.length))
-    return checked_permutation(
-        InterleaverDesign.load(choice).permutation if isinstance(choice, str) else choice, scheme
-    )
+    return checked_permutation(load_interleaver(choice)[0], scheme)
 
 
 def make_scenario(given: Mapping[str, Any]) -> Scenario:

@@ -3,18 +3,19 @@
 
 import numpy as np
 
+from ...checks import Floats
 from ...files import FilePath
 from ...schemes.arrays import correlate
-from ..model.counting import Correlator, Slots
+from ..model import stages
 from ..model.scenario import Scenario
 from .canvas import COLOURS, new_figure
 
 
-def draw_waveforms(scenario: Scenario, light: Slots, counts: Slots, path: FilePath) -> None:
+def draw_waveforms(scenario: Scenario, light: Floats, counts: Floats, path: FilePath) -> None:
     """The light sent, the photons counted and the correlator's output, over whole symbols."""
     figure = new_figure(9, 6)
     axes = figure.subplots(3, 1, sharex=True)
-    z = correlate(scenario.scheme, Correlator(scenario).slots(counts))
+    z = correlate(scenario.scheme, stages.run(stages.before_correlator(scenario), counts))
     end = len(z) * scenario.length * scenario.slot_time * 1e9
     times = np.linspace(0, end, counts.size + 1)
     axes[0].stairs(light / scenario.peak, times, fill=True, color=COLOURS[4])
