@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. The modules beneath are private
 
 import os as _os
 
+from . import _grc as _grc  # the asserts of grc/*.yml call it
 from . import _native
 from ._build import VERSION as __version__
 from ._native import (
@@ -26,9 +27,7 @@ from .channel.budget import photoelectrons
 from .channel.responses import ImpulseResponse, load_cir
 from .channel.taps import channel_taps
 from .channel.vlc import vlc_channel
-from .lab.results import SweepResult
-from .lab.sweep import ber_sweep
-from .lab.theory import lower_bound, paper_lower_bound, union_bound
+from .lab import SweepResult, ber_sweep, lower_bound, paper_lower_bound, union_bound
 from .link.captures import read_capture
 from .link.packets import packet_rx, packet_tx
 from .schemes.arrays import correlate, decode, encode
