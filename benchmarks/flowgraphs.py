@@ -94,6 +94,25 @@ def _with_feedback() -> Row:
     return compare("`ml_decoder` (11,5,2), 8 taps", ours, "our `decode`", correlator, 0.1)
 
 
+def _multilevel() -> Row:
+    """The paper's 11-level scheme in its room, at 5e-16 J a bit: 184,756 symbols to choose from."""
+    scheme, channel = eppm.Multilevel(CODE, 10, "II"), ([1.407, 0.593], 4007, 1821)
+    rng, table = np.random.default_rng(1), eppm.encode(scheme, np.arange(scheme.size))
+    light = table[rng.integers(scheme.size, size=20_000)]
+    counts = rng.poisson(plain.mean_counts(light, *channel)).astype(np.float32)
+    decoder = eppm._native.LikelihoodDecoder(scheme, *channel, None, None, 0, 1)
+    every_symbol = partial(plain.decision_feedback, table, counts[:440], *channel)
+    check(np.array_equal(decoder.push(counts)[:40], every_symbol()), "ml_decoder, multilevel")
+    return compare(
+        "`ml_decoder` 11-level MEPPM, 2 taps",
+        timed(partial(decoder.push, counts), counts.size),
+        "NumPy, every symbol",
+        timed(every_symbol, 440),
+        500,
+    )
+
+
 def likelihood_rows() -> Iterator[Row]:
     yield _overlapped()
     yield _with_feedback()
+    yield _multilevel()

@@ -51,10 +51,31 @@ def mean_counts(light, taps, signal, background, cursor=0):
     return signal * np.convolve(light, taps)[cursor : cursor + light.size] + background
 
 
+def _responses(waveforms, taps):
+    return sum(
+        tap * np.pad(waveforms, [(0, 0), (delay, len(taps) - 1 - delay)])
+        for delay, tap in enumerate(taps)
+    )
+
+
+def best_of_survivors(waveforms, counts, taps, signal, background, survivors):
+    """The M-algorithm, for a channel whose tail ends within the next symbol."""
+    length = waveforms.shape[1]
+    responses = signal * _responses(waveforms, np.pad(taps, (0, length + 1 - len(taps))))
+    scores, tails, paths = np.zeros(1), np.zeros((1, length)), [[]]
+    for window in counts.reshape(-1, length):
+        means = background + tails[:, None] + responses[:, :length]
+        totals = scores[:, None] + np.log(means) @ window - means.sum(axis=2)
+        kept = np.argsort(-totals.max(axis=0))[:survivors]
+        paths = [[*paths[totals[:, symbol].argmax()], symbol] for symbol in kept]
+        scores, tails = totals.max(axis=0)[kept], responses[kept, length:]
+    return np.array(paths[0])
+
+
 def decision_feedback(waveforms, counts, taps, signal, background):
     """Poisson maximum likelihood, symbol by symbol, for a causal channel."""
     length = waveforms.shape[1]
-    responses = signal * overlap(waveforms, taps)
+    responses = signal * _responses(waveforms, taps)
     expected = np.full(counts.size + len(taps), float(background))
     decided = []
     for start in range(0, counts.size, length):

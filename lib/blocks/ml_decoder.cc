@@ -13,7 +13,8 @@ class ml_decoder_impl : public ml_decoder,
                         public stream_block<kernels::likelihood_decoder, float, int32_t>
 {
 public:
-    ml_decoder_impl(const scheme& sent, const kernels::light_path& path, levels at, int survivors)
+    ml_decoder_impl(const scheme::sptr& sent, const kernels::light_path& path, levels at,
+                    int survivors)
         : gr::block("ml_decoder", one_stream_of<float>(), one_stream_of<int32_t>()),
           stream_block(sent, path, at, survivors)
     {
@@ -46,8 +47,8 @@ ml_decoder::sptr ml_decoder::make(const scheme::sptr& scheme, const std::vector<
                                   const std::vector<float>& pulse, int cursor, int survivors)
 {
     return gnuradio::make_block_sptr<ml_decoder_impl>(
-        *kernels::check_scheme(scheme), kernels::light_path{taps, cursor, permutation, pulse},
-        levels{signal, background}, survivors);
+        scheme, kernels::light_path{taps, cursor, permutation, pulse}, levels{signal, background},
+        survivors);
 }
 
 } // namespace gr::eppm

@@ -27,6 +27,9 @@ def waveforms(scheme, order=slice(None), pulse=(1,)):
         (Code(7, 3, 1), np.linspace(1, 0.1, 20), 1, 9),
         (Multilevel(Code(7, 3, 1), 3, "II+idle"), [1, 0.4], 2, 40),
         (eppm.PAM(4), [1, 0.5, 0.2], 1, 40),
+        (eppm.PAM(4), [1, 0.5, -0.05], 1, 40),
+        (Multilevel(Code(7, 3, 1), 6, "II"), [1, 0.4], 1, 100),
+        (Multilevel(CODE, 3, "II+idle"), [1, 0.6, -0.02], 2, 3),
     ],
     ids=lambda value: str(value)[:12],
 )
@@ -86,15 +89,69 @@ def test_any_floats_give_valid_symbols_and_the_decoder_recovers(taps, survivors,
     assert np.array_equal(decided[30:], sent[30:])
 
 
-def test_the_papers_multilevel_scheme_is_within_the_limit():
-    scheme = Multilevel(CODE, 10, "II")
-    sent = random_symbols(scheme, 20)
-    chain = [
-        eppm.encoder(scheme),
-        eppm.poisson_channel([1, 0.7], 1e4, 10),
-        eppm.ml_decoder(scheme, [1, 0.7], 1e4, 10),
-    ]
-    assert np.array_equal(run_chain(sent, *chain, out="int32"), sent)
+def kernel(scheme, taps, signal, background, cursor=0, survivors=1):
+    return eppm._native.LikelihoodDecoder(
+        scheme, taps, signal, background, None, None, cursor, survivors
+    )
+
+
+@pytest.mark.parametrize(("signal", "background"), [(4007, 1821), (100, 45)])
+def test_the_papers_multilevel_scheme_is_decided_as_by_trying_every_symbol(signal, background):
+    scheme, taps = Multilevel(CODE, 10, "II"), [1.407, 0.593]
+    table, rng = waveforms(scheme), np.random.default_rng(1)
+    means = plain.mean_counts(table[random_symbols(scheme, 25)], taps, signal, background)
+    counts = (rng.poisson(means) + rng.uniform(-0.4, 0.4, means.size)).astype(np.float32)
+    expected = plain.decision_feedback(table, counts, taps, signal, background)
+    assert np.array_equal(kernel(scheme, taps, signal, background).push(counts), expected)
+
+
+@given(
+    taps=st.lists(st.floats(0.05, 1), min_size=2, max_size=8),
+    signal=st.floats(1, 1e5),
+    background=st.floats(0.1, 1e4),
+    survivors=st.integers(2, 5),
+)
+def test_a_large_scheme_keeps_the_best_survivors(taps, signal, background, survivors):
+    scheme, rng = Multilevel(Code(7, 3, 1), 6, "II"), np.random.default_rng(1)
+    table = waveforms(scheme)
+    means = plain.mean_counts(table[random_symbols(scheme, 8)], taps, signal, background)
+    counts = (rng.poisson(means) + rng.uniform(-0.4, 0.4, means.size)).astype(np.float32)
+    decoder = kernel(scheme, taps, signal, background, survivors=survivors)
+    assert np.array_equal(
+        np.append(decoder.push(counts), decoder.finish()),
+        plain.best_of_survivors(table, counts, taps, signal, background, survivors),
+    )
+
+
+# The best window is early for a strong signal, where the next symbol's light does the most harm.
+PRECURSOR = {"taps": [0.15, 0.3, 0.45, 0.6, 0.8, 1, 0.5, 0.2], "cursor": 5}
+
+
+@pytest.mark.parametrize("survivors", [1, 3])
+@pytest.mark.parametrize("scheme", [CODE, eppm.PAM(4), Multilevel(Code(7, 3, 1), 2, "II")], ids=str)
+@pytest.mark.parametrize(("before", "signal"), [(0.1, 100), (1e4, 10), (3, 30)])
+def test_after_set_signal_it_is_the_decoder_of_that_level(scheme, survivors, before, signal):
+    light = waveforms(scheme)[random_symbols(scheme, 2000)]
+    means = plain.mean_counts(light, signal=signal, background=5, **PRECURSOR)
+    counts = np.random.default_rng(0).poisson(means).astype(np.float32)
+    built, changed, midway = (
+        kernel(scheme, signal=level, background=5, survivors=survivors, **PRECURSOR)
+        for level in (signal, before, before)
+    )
+    expected = np.append(built.push(counts), built.finish())
+    changed.set_levels(signal, 5)
+    assert np.array_equal(np.append(changed.push(counts), changed.finish()), expected)
+
+    first = midway.push(counts[:1000])
+    midway.set_levels(signal, 5)
+    decided = np.concatenate([first, midway.push(counts[1000:]), midway.finish()])
+    assert decided.size == expected.size
+    assert np.array_equal(decided[1500:], expected[1500:])
+
+    block = eppm.ml_decoder(scheme, signal=before, background=1, survivors=survivors, **PRECURSOR)
+    block.set_signal(signal)
+    block.set_background(5)
+    assert np.array_equal(run_chain(counts, block, out="int32"), expected)
 
 
 @pytest.mark.parametrize("taps", [[1, 0.3], [1] + [0.03] * 21], ids=len)

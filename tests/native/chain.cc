@@ -98,13 +98,14 @@ void check_correlator_chain(const scheme& sent, size_t n, int v)
            "wild light gives a wild count");
 }
 
-void check_likelihood(const scheme& sent, size_t n, const light_path& path, int survivors)
+void check_likelihood(const scheme::sptr& shared, size_t n, const light_path& path, int survivors)
 {
+    const scheme& sent = *shared;
     const symbols original = random_symbols(sent, n);
     floats light(n * sent.length());
     sent.encode(original.data(), n, light.data());
     channel room(path.taps, {1e5, 3}, 1, path.cursor);
-    likelihood_decoder decoder(sent, path, {1e5, 3}, survivors);
+    likelihood_decoder decoder(shared, path, {1e5, 3}, survivors);
     expect(stream<int32_t>(decoder, stream<float>(room, light)) == original,
            "the likelihood decoder is wrong");
     const symbols decided = stream<int32_t>(decoder, wild_floats(light.size() + sent.length() - 1));
@@ -183,7 +184,7 @@ int main()
                 check_radix(*sent, n, 1 + n % 3 * 20);
                 for (const auto& path : paths)
                     if (sent->size() < 100)
-                        check_likelihood(*sent, n, path, 1 + n % 2 * 2);
+                        check_likelihood(sent, n, path, 1 + n % 2 * 2);
             }
             check_leds(n);
         }

@@ -20,10 +20,15 @@ namespace
 light_path trimmed(light_path path)
 {
     auto& taps = path.taps;
-    check_response("taps", taps, limits::taps);
+    std::vector<float> sizes = taps; // an LED's filter may ring below zero
+    for (float& size : sizes)
+        size = std::abs(size);
+    check_response("taps", sizes, limits::taps);
     check_range("cursor", path.cursor, 0, taps.size() - 1);
-    if (*std::max_element(taps.begin(), taps.end()) == 0)
+    if (*std::max_element(sizes.begin(), sizes.end()) == 0)
         refuse("the taps are all zeros");
+    if (std::accumulate(taps.begin(), taps.end(), 0.0) <= 0)
+        refuse("the sum of the taps must be above zero, not negative");
     while (taps.back() == 0 && static_cast<int>(taps.size()) > path.cursor + 1)
         taps.pop_back();
     for (; taps.front() == 0 && path.cursor > 0; path.cursor--)
@@ -33,15 +38,15 @@ light_path trimmed(light_path path)
 
 } // namespace
 
-symbol_responses::symbol_responses(const scheme& sent, const light_path& given, levels at,
-                                   int survivors)
+symbol_responses::symbol_responses(const scheme& sent, const light_path& given)
     : d_size(sent.size())
 {
     const light_path path = trimmed(given);
     const int q = sent.length();
     std::optional<permutation> order;
     if (!path.permutation.empty() && order.emplace(path.permutation).length() != q)
-        refuse("the permutation has ", order->length(), " entries, but a symbol has ", q, " slots");
+        refuse("the permutation has ", order->length(), " entries, but a symbol has ", q,
+               " slots: design the interleaver for the code that is sent");
     const overlap pulses(q, std::max<int>(1, path.pulse.size()), path.pulse);
     const size_t memory = path.taps.size() - 1;
     d_length = pulses.length();
@@ -63,23 +68,27 @@ symbol_responses::symbol_responses(const scheme& sent, const light_path& given, 
         for (size_t i = 0; i < d_span; i++)
             d_mean[i] += whole(symbol)[i] / static_cast<double>(d_size);
     }
+    d_cursor = path.cursor;
+    set_lead(d_cursor);
+}
 
-    d_early = choose_early(path.cursor, at, survivors);
-    d_lead = path.cursor - d_early;
-    d_from_later.resize(d_length + d_lead);
-    for (size_t i = 0; i < d_from_later.size(); i++)
-        for (size_t delay = d_length; delay <= d_early + i; delay += d_length)
-            d_from_later[i] += static_cast<float>(d_mean[d_early + i - delay]);
+void symbol_responses::set_lead(size_t lead)
+{
+    d_precursor = d_cursor - lead;
+    d_mean_precursor.assign(d_length + lead, 0);
+    for (size_t i = 0; i < d_mean_precursor.size(); i++)
+        for (size_t delay = d_length; delay <= d_precursor + i; delay += d_length)
+            d_mean_precursor[i] += static_cast<float>(d_mean[d_precursor + i - delay]);
 }
 
 // Of the symbols that follow this one in number, the likest over `reach` slots from the window on.
-size_t symbol_responses::nearest(size_t symbol, size_t early, size_t reach) const
+size_t symbol_responses::nearest(size_t symbol, size_t precursor, size_t reach) const
 {
     std::pair<double, size_t> best{INFINITY, 0};
     for (size_t step = 1; step < std::min<size_t>(d_size, 64); step++) {
         const size_t other = (symbol + step) % d_size;
         double distance = 0;
-        for (size_t i = early; i < early + reach; i++)
+        for (size_t i = precursor; i < precursor + reach; i++)
             distance += std::pow(double{whole(symbol)[i]} - whole(other)[i], 2);
         best = std::min(best, {distance, other});
     }
@@ -88,31 +97,35 @@ size_t symbol_responses::nearest(size_t symbol, size_t early, size_t reach) cons
 
 // The least margin, in standard deviations, between a few symbols and their nearest, when `reach`
 // slots from the start of the window count. An early window misses the symbol's energy; a late one
-// is disturbed by the symbols that follow.
-double symbol_responses::clearance(size_t early, size_t reach, levels at) const
+// is disturbed by the symbols that follow. With g the difference of the two symbols' mean counts,
+//   margin = (|g|^2 / 2) / sqrt(|g|^2 * the mean count + the variance of <g, later symbols'
+//   light>),
+// which is the argument of Q() for a matched filter in Gaussian noise. The margin only ranks the
+// windows, so small samples of the symbols do.
+double symbol_responses::margin(size_t precursor, size_t reach, levels at) const
 {
     const size_t samples = std::min<size_t>(d_size, 8), others = std::min<size_t>(d_size, 16);
     const double mean_count =
-        least_count(at) + at.signal * std::accumulate(d_mean.begin(), d_mean.end(), 0.0) / d_length;
-    reach = std::min(reach, d_span - early);
+        unlit_count(at) + at.signal * std::accumulate(d_mean.begin(), d_mean.end(), 0.0) / d_length;
+    reach = std::min(reach, d_span - precursor);
     std::vector<double> gap(round_up(reach, d_length));
     double worst = INFINITY;
     for (size_t sample = 0; sample < samples; sample++) {
-        const size_t a = sample * d_size / samples, b = nearest(a, early, reach);
+        const size_t a = sample * d_size / samples, b = nearest(a, precursor, reach);
         double distance = 0, disturbance = 0, most_disturbance = 0;
         for (size_t i = 0; i < reach; i++) {
-            gap[i] = at.signal * (whole(a)[early + i] - whole(b)[early + i]);
+            gap[i] = at.signal * (whole(a)[precursor + i] - whole(b)[precursor + i]);
             distance += gap[i] * gap[i];
         }
         for (size_t start = 0; start < reach; start += d_length)
-            for (size_t delay = d_length; delay < early + d_length; delay += d_length) {
+            for (size_t delay = d_length; delay < precursor + d_length; delay += d_length) {
                 double largest = 0;
                 for (size_t other = 0; other < others; other++) {
                     const float* light = whole(other * d_size / others);
                     double overlap = 0;
-                    for (size_t i = delay > early ? delay - early : 0; i < d_length; i++)
+                    for (size_t i = delay > precursor ? delay - precursor : 0; i < d_length; i++)
                         overlap += at.signal * gap[start + i] *
-                                   (light[early + i - delay] - d_mean[early + i - delay]);
+                                   (light[precursor + i - delay] - d_mean[precursor + i - delay]);
                     disturbance += overlap * overlap / others;
                     largest = std::max(largest, std::abs(overlap));
                 }
@@ -127,23 +140,23 @@ double symbol_responses::clearance(size_t early, size_t reach, levels at) const
     return worst;
 }
 
-size_t symbol_responses::choose_early(size_t cursor, levels at, int survivors) const
+size_t symbol_responses::best_lead(levels at, int survivors) const
 {
     // The survivors can hold every value of this many undecided symbols.
     const double symbols_ahead = std::min(4.0, std::log(survivors) / std::log(d_size));
     const auto reach = static_cast<size_t>(d_length * (1 + symbols_ahead));
-    const size_t trials = std::min<size_t>(cursor, 64);
+    const size_t trials = std::min<size_t>(d_cursor, 64);
     size_t best = 0;
-    double most = trials > 0 ? clearance(0, reach, at) : 0;
+    double most = trials > 0 ? margin(0, reach, at) : 0;
     for (size_t trial = 1; trial <= trials; trial++) {
-        const size_t early = trial * cursor / trials;
-        const double clear = clearance(early, reach, at);
+        const size_t precursor = trial * d_cursor / trials;
+        const double clear = margin(precursor, reach, at);
         if (clear > most) {
             most = clear;
-            best = early;
+            best = precursor;
         }
     }
-    return best;
+    return d_cursor - best;
 }
 
 } // namespace gr::eppm::kernels

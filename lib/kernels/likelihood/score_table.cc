@@ -14,7 +14,8 @@ namespace gr::eppm::kernels::HWY_NAMESPACE
 namespace
 {
 
-// Without feedback there is one window in each lane, and two batches share each weight.
+// Without feedback there is one window in each lane, and two batches share each weight. The sums
+// of this many candidates fill three quarters of the registers.
 constexpr size_t together = lanes == 16 ? 12 : 6;
 
 template <size_t width>
@@ -97,7 +98,7 @@ void decide_alone(const score_table& table, const float* windows, size_t n, int3
 void decide_in_turn(const score_table& table, const float* windows, size_t n, int32_t previous,
                     int32_t* symbols)
 {
-    constexpr size_t stretches = 6;
+    constexpr size_t stretches = 6; // enough to hide the latency of one decision
     const size_t length = table.length, stretch = n / stretches;
     int32_t last[stretches] = {previous};
     for (size_t i = 0; i < stretch; i++)
@@ -128,6 +129,7 @@ HWY_EXPORT(decide_in_turn);
 
 bool score_table::suits(const symbol_responses& responses, int survivors)
 {
+    // With feedback the table has size * size * length floats. Past 4 MiB it leaves the cache.
     const size_t size = responses.size(), length = responses.length(),
                  tail = responses.tail_length();
     return tail == 0 || (survivors == 1 && tail <= length && size * size * length <= 1 << 20);
@@ -146,10 +148,10 @@ score_table::score_table(const symbol_responses& responses, levels at)
         for (size_t i = 0; i < length; i++) {
             const bool in_tail = previous < size && i < responses.tail_length();
             const double others =
-                responses.from_later()[i] + (in_tail ? responses.tail(previous)[i] : 0.0);
+                responses.mean_precursor()[i] + (in_tail ? responses.tail(previous)[i] : 0.0);
             double mean = 0;
             for (size_t m = 0; m < size; m++) {
-                counts[m] = least_count(at) + at.signal * (others + responses.window(m)[i]);
+                counts[m] = expected_count(others + responses.window(m)[i], at);
                 mean += counts[m] / size;
             }
             // Scores are taken against the mean, which keeps them small enough for floats.

@@ -10,17 +10,21 @@ namespace gr::eppm::kernels
 /*!
  * The fast way to plain decision feedback, for tails that end within the next window.
  *
- * The log-likelihood is linear in the counts, and its weights then depend only on the previous
- * symbol. So they are worked out once, and no logarithm is taken while decoding.
+ * The log-likelihood, the sum of r log(mu) - mu, is linear in the counts r, and its weights then
+ * depend only on the previous symbol. So they are worked out once, and no logarithm is taken while
+ * decoding.
  */
 class score_table
 {
 public:
+    //! Whether a table gives the decisions of a search with that many `survivors`.
     static bool suits(const symbol_responses& responses, int survivors);
 
+    //! Tables the `responses` for the levels `at`.
     score_table(const symbol_responses& responses, levels at);
 
-    //! Decides n windows. `previous` is the symbol before them, or size() after darkness.
+    //! Decides n `windows` of counts into `symbols`. `previous` is the symbol before them, or
+    //! `size` after darkness.
     void decide(const float* windows, size_t n, int32_t previous, int32_t* symbols) const;
 
     //! For one previous symbol: a row of biases and then a row of weights for each slot.
@@ -29,8 +33,8 @@ public:
         return d_rows.data() + previous * (length + 1) * stride;
     }
 
-    const size_t size;
-    const size_t length;
+    const size_t size;   //!< symbols
+    const size_t length; //!< slots in a window
     const size_t stride; //!< floats in a row: one for each candidate, then padding
 
 private:

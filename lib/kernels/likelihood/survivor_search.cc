@@ -1,77 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/likelihood/survivor_search.h"
+#include <algorithm>
 #include <cmath>
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/likelihood/survivor_search.cc"
-#include <hwy/foreach_target.h>
-
-#include "kernels/simd/vector-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace gr::eppm::kernels::HWY_NAMESPACE
-{
-
-// Adds up r log(mu) - mu, for mu = others + signal * light. Each term is taken against its value
-// at mu = r, which keeps the sums small enough for floats.
-void score_window(const float* counts, const double* others, size_t length, const float* light,
-                  size_t stride, float signal, float* scores)
-{
-    std::fill_n(scores, stride, 0.0f);
-    for (size_t i = 0; i < length; i++, light += stride) {
-        if (!std::isfinite(counts[i]))
-            continue;
-        const float reference = std::max(counts[i], 1e-3f * signal);
-        const VF scale = splat(1 / reference), count = splat(counts[i]);
-        const VF rest = splat(static_cast<float>(others[i]));
-        const VF others_excess = splat(static_cast<float>(others[i] - reference));
-        for (size_t m = 0; m < stride; m += lanes) {
-            const VF own = hn::Load(df, light + m) * splat(signal), excess = own + others_excess;
-            const VF term =
-                hn::MulSub(count, logarithm((own + rest) * scale, excess * scale), excess);
-            hn::Store(hn::Load(df, scores + m) + term, df, scores + m);
-        }
-    }
-}
-
-} // namespace gr::eppm::kernels::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
 namespace gr::eppm::kernels
 {
 
-HWY_EXPORT(score_window);
-
-static double log_likelihood(double count, double light, levels at)
+namespace
 {
-    const double mean = least_count(at) + at.signal * light;
+
+constexpr double impossible = -1e39; // below every float, and still fit to add up
+
+// Histories have nearly always merged within twice the channel's memory and a few symbols.
+size_t decision_delay(size_t memory) { return std::min<size_t>(2 * memory + 8, 256); }
+
+double log_likelihood(double count, double light, levels at)
+{
+    const double mean = expected_count(light, at);
     return std::isfinite(count) ? count * std::log(mean) - mean : 0;
 }
 
+} // namespace
+
 survivor_search::survivor_search(const symbol_responses& responses, int survivors)
-    : d_responses(responses), d_survivors(responses.tail_length() > 0 ? survivors : 1),
+    : d_responses(responses), d_tree(responses),
+      d_survivors(responses.tail_length() > 0 ? survivors : 1),
       d_memory((responses.tail_length() + responses.length() - 1) / responses.length()),
-      d_delay(d_survivors > 1 ? std::min<size_t>(2 * d_memory + 8, 256) : 0),
-      d_stride(round_up(responses.size(), max_lanes)), d_light(responses.length() * d_stride),
-      d_scores(d_stride), d_others(responses.length())
+      d_delay(d_survivors > 1 ? decision_delay(d_memory) : 0),
+      d_scores(round_up(responses.size(), candidate_tree::fan))
 {
-    for (size_t m = 0; m < responses.size(); m++)
-        for (size_t i = 0; i < responses.length(); i++)
-            d_light[i * d_stride + m] = responses.window(m)[i];
     const size_t reach = responses.tail_length() + responses.length();
     d_histories.assign(d_survivors,
                        {0, std::vector<float>(reach), std::vector<int32_t>(d_delay + 1)});
     d_next = d_histories;
     d_extensions.reserve(d_survivors + 1);
-    restart();
+    resume({});
 }
 
-void survivor_search::restart()
+void survivor_search::resume(const std::vector<int32_t>& sent)
 {
     history& only = d_histories[0];
     only.score = 0;
     std::fill(only.tail.begin(), only.tail.end(), 0.0f);
+    for (size_t i = sent.size() - std::min(sent.size(), d_memory); i < sent.size(); i++)
+        feed_back(only, sent[i], only);
     d_alive = 1;
     d_undecided = 0;
 }
@@ -82,7 +54,7 @@ double survivor_search::score_ahead(const history& from, size_t symbol, const fl
     double score = 0;
     for (size_t t = 0, i = d_responses.length(); t < d_responses.lead(); t++, i++)
         score += log_likelihood(
-            window[i], from.tail[i] + d_responses.tail(symbol)[t] + d_responses.from_later()[i],
+            window[i], from.tail[i] + d_responses.tail(symbol)[t] + d_responses.mean_precursor()[i],
             at);
     return score;
 }
@@ -90,17 +62,31 @@ double survivor_search::score_ahead(const history& from, size_t symbol, const fl
 void survivor_search::extend(uint32_t parent, const float* window, bool partial, levels at)
 {
     const history& from = d_histories[parent];
-    for (size_t i = 0; i < d_others.size(); i++)
-        d_others[i] = least_count(at) + at.signal * (from.tail[i] + d_responses.from_later()[i]);
-    HWY_DYNAMIC_DISPATCH(score_window)
-    (window, d_others.data(), d_others.size(), d_light.data(), d_stride,
-     static_cast<float>(at.signal), d_scores.data());
-    for (size_t m = 0; m < d_responses.size(); m++) {
-        const double score = from.score + (std::isfinite(d_scores[m]) ? d_scores[m] : -1e39) +
-                             (partial ? score_ahead(from, m, window, at) : 0);
-        if (d_extensions.size() < d_survivors || score > d_extensions.back().score)
-            offer({score, parent, static_cast<int32_t>(m)});
+    d_seen.clear(at);
+    for (size_t i = 0; i < d_responses.length(); i++)
+        d_seen.add(i, window[i],
+                   unlit_count(at) + at.signal * (from.tail[i] + d_responses.mean_precursor()[i]));
+    const auto to_beat = [&] {
+        return d_extensions.size() < d_survivors ? -INFINITY : d_extensions.back().score;
+    };
+    double least = to_beat();
+    const auto consider = [&](int32_t symbol, float own, double ahead) {
+        const double score = from.score + std::max<double>(own, impossible) + ahead;
+        if (score > least) {
+            offer({score, parent, symbol});
+            least = to_beat();
+        }
+    };
+    if (d_tree.prunes() && !partial) {
+        d_tree.find_best(d_seen, d_survivors, least - from.score, d_best);
+        for (const candidate& each : d_best)
+            consider(each.symbol, each.score, 0);
+        return;
     }
+    d_tree.score_all(d_seen, d_scores.data());
+    for (size_t m = 0; m < d_responses.size(); m++)
+        consider(static_cast<int32_t>(m), d_scores[m],
+                 partial ? score_ahead(from, m, window, at) : 0);
 }
 
 // Two histories that end in the same symbols have the same future, so only the better one matters.
@@ -111,34 +97,39 @@ bool survivor_search::same_state(extension a, extension b) const
     return a.symbol == b.symbol && std::equal(x.end() - shared, x.end(), y.end() - shared);
 }
 
-void survivor_search::offer(extension candidate)
+void survivor_search::offer(extension next)
 {
     const auto twin = std::find_if(d_extensions.begin(), d_extensions.end(),
-                                   [&](extension kept) { return same_state(kept, candidate); });
+                                   [&](extension kept) { return same_state(kept, next); });
     if (twin != d_extensions.end()) {
-        if (twin->score >= candidate.score)
+        if (twin->score >= next.score)
             return;
         d_extensions.erase(twin);
     }
     const auto worse = std::find_if(d_extensions.begin(), d_extensions.end(),
-                                    [&](extension kept) { return kept.score < candidate.score; });
-    d_extensions.insert(worse, candidate);
+                                    [&](extension kept) { return kept.score < next.score; });
+    d_extensions.insert(worse, next);
     if (d_extensions.size() > d_survivors)
         d_extensions.pop_back();
 }
 
-void survivor_search::adopt_extensions()
+void survivor_search::feed_back(const history& from, int32_t symbol, history& to) const
 {
     const size_t length = d_responses.length();
+    const float* tail = d_responses.tail(symbol);
+    for (size_t t = 0; t < d_responses.tail_length(); t++)
+        to.tail[t] = from.tail[length + t] + tail[t];
+}
+
+void survivor_search::adopt_extensions()
+{
     d_alive = d_extensions.size();
     for (size_t i = 0; i < d_alive; i++) {
         const extension chosen = d_extensions[i];
         const history& from = d_histories[chosen.parent];
         history& to = d_next[i];
         to.score = chosen.score - d_extensions[0].score;
-        const float* tail = d_responses.tail(chosen.symbol);
-        for (size_t t = 0; t < d_responses.tail_length(); t++)
-            to.tail[t] = from.tail[length + t] + tail[t];
+        feed_back(from, chosen.symbol, to);
         *std::copy(from.symbols.begin() + 1, from.symbols.end(), to.symbols.begin()) =
             chosen.symbol;
     }
@@ -171,9 +162,8 @@ size_t survivor_search::finish(const float* rest, size_t n, levels at, int32_t* 
                          [](const history& a, const history& b) { return a.score < b.score; });
     const size_t written = d_undecided;
     std::copy(best->symbols.end() - written, best->symbols.end(), symbols);
-    restart();
+    d_undecided = 0;
     return written;
 }
 
 } // namespace gr::eppm::kernels
-#endif

@@ -68,14 +68,17 @@ void bind_streams(py::module_& m)
         .def("set_receiver_noise", &channel::set_receiver_noise);
 
     stream_class<likelihood_decoder, float, int32_t>(m, "LikelihoodDecoder")
-        .def(py::init([](const scheme& sent, const numbers& taps, double signal, double background,
-                         const py::object& order, const maybe_numbers& pulse, double cursor,
-                         double survivors) {
+        .def(py::init([](const scheme::sptr& sent, const numbers& taps, double signal,
+                         double background, const py::object& order, const maybe_numbers& pulse,
+                         double cursor, double survivors) {
             const light_path path{floats(taps), whole("cursor", cursor), permutation_of(order),
                                   pulse_of(pulse)};
             return std::make_unique<likelihood_decoder>(sent, path, levels{signal, background},
                                                         whole("survivors", survivors));
-        }));
+        }))
+        .def("set_levels", [](likelihood_decoder& self, double signal, double background) {
+            self.set_levels({signal, background});
+        });
 }
 
 } // namespace
