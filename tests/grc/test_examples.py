@@ -36,7 +36,7 @@ def compiled(tmp_path_factory):
 
 def runs_in_a_window(name):
     text = EXAMPLES[name].read_text()
-    return "qt_gui" in text and not re.search(r"id: (audio|uhd)_(usrp_)?(source|sink)", text)
+    return "qt_gui" in text and not re.search(r"id: (audio|uhd|soapy)_", text.split("\nblocks:")[1])
 
 
 @pytest.mark.parametrize("name", filter(runs_in_a_window, EXAMPLES))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..schemes.permutations import PermutationLike
 from .link import packet_rx as packet_rx
 from .link import packet_tx as packet_tx
+from .transfer import backlog as backlog
 
 _Numbers: TypeAlias = Sequence[float] | NDArray[Any]
 _Slots: TypeAlias = NDArray[np.float32]
