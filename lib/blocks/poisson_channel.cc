@@ -20,6 +20,18 @@ public:
         set_output_multiple(32768);
     }
 
+    std::vector<float> taps() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        return d_kernel.taps();
+    }
+
+    int cursor() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        return d_kernel.cursor();
+    }
+
     double signal() override
     {
         gr::thread::scoped_lock guard(d_setlock);

@@ -29,6 +29,8 @@ public:
                      uint64_t seed = 0, int cursor = 0, double receiver_noise = 0.0,
                      bool noise = true);
 
+    virtual std::vector<float> taps() = 0;
+    virtual int cursor() = 0;
     virtual double signal() = 0;
     virtual double background() = 0;
     virtual void set_signal(double signal) = 0;

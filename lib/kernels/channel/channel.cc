@@ -65,7 +65,8 @@ void channel::set_taps(const std::vector<float>& taps, int cursor)
         d_to_skip += wanted - d_cursor;
         d_cursor = wanted;
     }
-    d_taps.assign(d_cursor - wanted, 0.0f);
+    d_padding = d_cursor - wanted;
+    d_taps.assign(d_padding, 0.0f);
     d_taps.insert(d_taps.end(), taps.begin(), taps.end());
     d_undershoots = *std::min_element(taps.begin(), taps.end()) < 0;
     if (const size_t history = round_up(d_taps.size() - 1, max_lanes); history > d_history) {

@@ -24,6 +24,8 @@ public:
 
     levels get_levels() const { return d_levels; }
     void set_levels(levels at);
+    std::vector<float> taps() const { return {d_taps.begin() + d_padding, d_taps.end()}; }
+    int cursor() const { return static_cast<int>(d_cursor - d_padding); }
     //! The stream stays aligned. Light from before the reach of the old taps counts as dark.
     void set_taps(const std::vector<float>& taps, int cursor);
     //! led(x full) = full (x - c x^2) / (1 - c), with x held to 1. At c = 0 the LED is linear.
@@ -54,7 +56,8 @@ private:
     bool d_undershoots = false;       //!< a tap is negative, so a mean may be
     levels d_levels;
     uint64_t d_seed;
-    size_t d_cursor = 0; //!< the largest so far, since output that has left cannot be recalled
+    size_t d_cursor = 0;  //!< the largest so far, since output that has left cannot be recalled
+    size_t d_padding = 0; //!< zeros before the taps, which make up the difference
     float d_compression = 0;
     float d_full = 1;
     bool d_noise = true;
