@@ -1,21 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Impulse responses."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 
-from .. import checks
 from ..checks import Floats, Numbers
+from ..files import FilePath
 from .response_files import read_response
-from .taps import LED_MODELS, Taps, impulse_taps
+from .taps import Sampling, Taps
+from .units import Quantity
 
 _ROUNDING = 1e-9  # negative values this far below the peak are zeros
 
 
 class ImpulseResponse:
-    """The optical gain in each bin, and the bins' times in seconds."""
+    """What a room does to an impulse of light, with its absolute gain.
+
+    `load_cir` and `Room.response` make one too.
+
+    Args:
+        times: when each bin arrives, in seconds, in any order and at any spacing.
+        gains: the share of the light sent that arrives in each bin.
+    """
 
     def __init__(self, times: Numbers, gains: Numbers) -> None:
         times, gains = np.ravel(times).astype(float), np.ravel(gains).astype(float)
@@ -41,24 +48,44 @@ class ImpulseResponse:
         return float(self.gains.sum())
 
     @property
+    def mean_delay(self) -> float:
+        """The mean of the times in seconds, weighted by gain."""
+        return float(np.average(self.times, weights=self.gains))
+
+    @property
     def spread(self) -> float:
         """The RMS delay spread in seconds, weighted by gain."""
-        mean = np.average(self.times, weights=self.gains)
-        return float(np.sqrt(np.average((self.times - mean) ** 2, weights=self.gains)))
+        return float(np.sqrt(np.average((self.times - self.mean_delay) ** 2, weights=self.gains)))
 
     def taps(
-        self, slot_time: float, *, led_bandwidth: float | None = None, led_model: str = "bessel"
+        self,
+        slot_time: Quantity,
+        *,
+        led_bandwidth: Quantity | None = None,
+        led_model: str = "bessel",
+        absolute: bool = False,
     ) -> Taps:
-        """(taps, cursor): they sum to 1, timed on the strongest bin. See also `channel_taps`."""
-        checks.choice("led_model", led_model, LED_MODELS)
-        times = self.times - self.times[self.gains.argmax()]
-        taps, cursor = impulse_taps(
-            times, self.gains / self.gain, slot_time, led_bandwidth, led_model
-        )
-        return Taps(taps / taps.sum(), cursor)
+        """(taps, cursor), timed on the strongest bin.
+
+        Args:
+            slot_time: the length of a slot, in seconds.
+            led_bandwidth: where the LED is 3 dB down, in Hz. None is an ideal LED.
+            led_model: as in `channel_taps`.
+            absolute: the taps sum to `gain`, so that they apply to the power sent. Otherwise
+                they sum to 1, and apply to the power received.
+        """
+        taps, cursor = shape_taps(self, Sampling.checked(slot_time, led_bandwidth, led_model))
+        return Taps(taps * self.gain if absolute else taps, cursor)
 
 
-def load_cir(path: str | os.PathLike[str]) -> ImpulseResponse:
+def shape_taps(response: ImpulseResponse, sampling: Sampling) -> Taps:
+    """The response's taps at a gain of 1, timed on its strongest bin."""
+    times = response.times - response.times[response.gains.argmax()]
+    taps, cursor = sampling.impulses(times, response.gains / response.gain)
+    return Taps(taps / taps.sum(), cursor)
+
+
+def load_cir(path: FilePath) -> ImpulseResponse:
     """Read an IEEE 802.11bb .mat file, or two columns of text: time, and the gain in that bin.
 
     Times are in seconds, unless a header names their unit, as in "time (ns), gain".

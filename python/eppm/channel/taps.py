@@ -14,15 +14,19 @@ import numpy as np
 from .. import _native, checks
 from ..checks import Floats
 from ..schemes.pulses import bessel_duration, bessel_step
+from .units import Quantity, amount, positive
 
-LED_MODELS = ("bessel", "first-order")
+LED_MODELS = ("bessel", "first-order", "bessel-uncut")
 
 _GAUSSIAN_REACH = 6  # standard deviations: 2e-9 of the light lies further out
 _NEGLIGIBLE = 1e-9  # of the sum of the taps
 _FINE = 64  # steps in a slot, for the LED's response
+_UNCUT_LENGTH = 3  # in T_LED: the Bessel step has then settled to within 1e-5
 
 
 class Taps(NamedTuple):
+    """Gains one slot apart, and the index of the one that the receiver is timed on."""
+
     taps: Floats
     cursor: int
 
@@ -35,7 +39,7 @@ def _check_span(slots: float, what: str, limit: int = _native.MAX_TAPS) -> None:
 
 
 def _trimmed(taps: Floats, cursor: int) -> Taps:
-    kept = np.append(np.flatnonzero(taps > _NEGLIGIBLE * taps.sum()), cursor)
+    kept = np.append(np.flatnonzero(np.abs(taps) > _NEGLIGIBLE * taps.sum()), cursor)
     first, last = int(kept.min()), int(kept.max())
     _check_span(last - first + 1, "the response")
     return Taps(taps[first : last + 1], cursor - first)
@@ -75,21 +79,32 @@ def _gaussian_triangles(centre: float, deviation: float) -> Taps:
     return Taps(np.maximum(np.maximum(0, 1 - distance[1:-1]) + np.diff(excess, 2), 0), -first)
 
 
+def _uncut_bessel_step(fraction: Floats) -> Floats:
+    """The step response of the whole filter, against the fraction of `_UNCUT_LENGTH`."""
+    from scipy.signal import besselap, residue
+
+    _, poles, gain = besselap(6, "mag")  # 3 dB down at 1 rad/s
+    residues, poles, _ = residue([gain], np.poly(poles))
+    times = fraction * _UNCUT_LENGTH * bessel_duration(1 / (2 * math.pi))
+    return np.asarray((np.expm1(np.outer(times, poles)) @ (residues / poles)).real)
+
+
 def _led_step(
     slot_time: float, bandwidth: float, model: str
 ) -> tuple[Callable[[Floats], Floats], float]:
     """The LED's step response against the fraction of its length, and that length in slots."""
-    checks.positive("led_bandwidth", bandwidth)
-    if checks.choice("led_model", model, LED_MODELS) == "bessel":
+    if model == "bessel":
         return bessel_step, bessel_duration(bandwidth) / slot_time
+    if model == "bessel-uncut":
+        return _uncut_bessel_step, _UNCUT_LENGTH * bessel_duration(bandwidth) / slot_time
     constants = -math.log(_NEGLIGIBLE)
     return lambda x: -np.expm1(-constants * x), constants / (2 * math.pi * bandwidth * slot_time)
 
 
 def _through_led(
-    impulses: tuple[Floats, Floats], slot_time: float, bandwidth: float, model: str
+    impulses: tuple[Floats, Floats], slot_time: float, bandwidth: float, model: str, late: float
 ) -> Taps:
-    """Taps of impulses sent through an LED, timed so that the cursor's tap is the largest."""
+    """Taps of impulses sent through an LED, timed `late` slots after the response's peak."""
     step, length = _led_step(slot_time, bandwidth, model)
     _check_span(length, "the LED's response")
     positions, weights = impulses
@@ -101,51 +116,91 @@ def _through_led(
     room = _on_grid((positions - positions.min()) * fine, weights)
     triangle = 1 - np.abs(np.arange(1 - fine, fine)) / fine
     shape = np.convolve(np.convolve(room, led / led.sum()), triangle)
-    cursor, phase = divmod(int(shape.argmax()), fine)
-    return _trimmed(shape[phase::fine], cursor)
+    instant = shape.argmax() + late * fine
+    before, after = (max(0, int(steps // fine)) for steps in (instant, shape.size - instant))
+    instants = instant + fine * np.arange(-before, after + 1)
+    return _trimmed(np.interp(instants, np.arange(shape.size), shape, 0, 0), before)
 
 
-def impulse_taps(
-    times: Floats, weights: Floats, slot_time: float, led_bandwidth: float | None, led_model: str
-) -> Taps:
-    """Taps of impulses at `times`, in seconds from the instant that the receiver is timed on."""
-    positions = times / checks.positive("slot_time", slot_time)
-    if led_bandwidth is None:
-        return _trimmed(*_triangles(positions, weights))
-    return _through_led(
-        (positions[weights > 0], weights[weights > 0]), slot_time, led_bandwidth, led_model
-    )
+class Sampling(NamedTuple):
+    """How a response in time becomes taps. `checked` gives each field's meaning."""
+
+    slot_time: float
+    led_bandwidth: float | None
+    led_model: str
+    late: float
+
+    @classmethod
+    def checked(
+        cls, slot_time: Quantity, led_bandwidth: Quantity | None, led_model: str, late: float = 0.0
+    ) -> "Sampling":
+        """Slots of `slot_time` seconds, through an LED that is 3 dB down at `led_bandwidth` Hz.
+
+        The receiver's windows open `late` slots after the instant that it is timed on.
+        """
+        if not abs(late) <= _native.MAX_TAPS:
+            raise ValueError(f"a timing error must be within {_native.MAX_TAPS} slots, not {late}")
+        return cls(
+            positive("slot_time", slot_time, "s"),
+            None if led_bandwidth is None else positive("led_bandwidth", led_bandwidth, "Hz"),
+            checks.choice("led_model", led_model, LED_MODELS),
+            late,
+        )
+
+    def impulses(self, times: Floats, gains: Floats) -> Taps:
+        """Taps of impulses at `times`, in seconds from the instant that the receiver is timed on."""
+        positions, gains = times[gains > 0] / self.slot_time, gains[gains > 0]
+        if self.led_bandwidth is None:
+            return _trimmed(*_triangles(positions - self.late, gains))
+        return _through_led(
+            (positions, gains), self.slot_time, self.led_bandwidth, self.led_model, self.late
+        )
+
+    def paths(self, los: float, nlos: float, delay: Quantity, spread: Quantity) -> Taps:
+        """Taps of a line of sight and a Gaussian echo, as in `channel_taps`."""
+        los, nlos = amount("los", los), amount("nlos", nlos)
+        delay, spread = amount("delay", delay, "s"), amount("spread", spread, "s")
+        if los + nlos == 0:
+            return Taps(np.zeros(1), 0)
+        centre, spread = (delay if los and nlos else 0.0), (spread if nlos else 0.0)
+        if self.led_bandwidth is not None:
+            z = np.linspace(-_GAUSSIAN_REACH, _GAUSSIAN_REACH, 1 + 16 * _native.MAX_TAPS)
+            bell = np.exp(-z * z / 2)
+            gains = np.append(los, nlos * bell / bell.sum())
+            return self.impulses(np.append(0, centre + spread * z), gains)
+        direct = _triangles(np.array([-self.late]), np.ones(1))
+        echo = _gaussian_triangles(centre / self.slot_time - self.late, spread / self.slot_time)
+        cursor = max(direct.cursor, echo.cursor)
+        taps = np.zeros(cursor + max(direct.taps.size, echo.taps.size))
+        for gain, path in ((nlos, echo), (los, direct)):
+            taps[cursor - path.cursor :][: path.taps.size] += gain * path.taps
+        return _trimmed(taps, cursor)
 
 
 def channel_taps(
-    slot_time: float,
+    slot_time: Quantity,
     los: float = 1.0,
     nlos: float = 0.0,
-    delay: float = 0.0,
-    spread: float = 0.0,
+    delay: Quantity = 0.0,
+    spread: Quantity = 0.0,
     *,
-    led_bandwidth: float | None = None,
+    led_bandwidth: Quantity | None = None,
     led_model: str = "bessel",
 ) -> Taps:
-    """(taps, cursor) for h(t) = los δ(t) + nlos Gaussian(t; delay, spread), in seconds.
+    """(taps, cursor) for h(t) = los δ(t) + nlos Gaussian(t; delay, spread).
 
     The taps sum to los + nlos. The receiver is timed on the line of sight, or on the Gaussian's
-    centre when that is blocked. With an LED ("bessel" or "first-order", 3 dB down at
-    `led_bandwidth` Hz) it is timed on the peak of the whole response.
+    centre when that is blocked. With an LED it is timed on the peak of the whole response.
+    A quantity is a number in its unit, or text such as "5ns".
+
+    Args:
+        slot_time: the length of a slot, in seconds.
+        los: the gain of the line of sight; 0 blocks it.
+        nlos: the gain of the echo.
+        delay: of the echo's centre after the line of sight, in seconds.
+        spread: the echo's standard deviation, in seconds.
+        led_bandwidth: where the LED is 3 dB down, in Hz. None is an ideal LED.
+        led_model: "bessel" (sixth order, up to its first zero crossing), "bessel-uncut" (with
+            its ringing, so that some taps are slightly negative) or "first-order".
     """
-    checks.positive("slot_time", slot_time)
-    checks.choice("led_model", led_model, LED_MODELS)
-    for name, value in {"los": los, "nlos": nlos, "delay": delay, "spread": spread}.items():
-        checks.amount(name, value)
-    if los + nlos == 0:
-        return Taps(np.zeros(1), 0)
-    centre, spread = (delay if los and nlos else 0.0), (spread if nlos else 0.0)
-    if led_bandwidth is not None:
-        z = np.linspace(-_GAUSSIAN_REACH, _GAUSSIAN_REACH, 1 + 16 * _native.MAX_TAPS)
-        bell = np.exp(-z * z / 2)
-        times, weights = np.append(0, centre + spread * z), np.append(los, nlos * bell / bell.sum())
-        return impulse_taps(times, weights, slot_time, led_bandwidth, led_model)
-    scattered, cursor = _gaussian_triangles(centre / slot_time, spread / slot_time)
-    taps = nlos * scattered
-    taps[cursor] += los
-    return _trimmed(taps, cursor)
+    return Sampling.checked(slot_time, led_bandwidth, led_model).paths(los, nlos, delay, spread)

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel in physical units."""
 
+from typing import Any
+
 from .. import _native, checks
 from ..checks import Floats
 from ..files import FilePath
 from .budget import EFFICIENCY, WAVELENGTH, photoelectrons
-from .responses import ImpulseResponse, load_cir
-from .taps import Taps, channel_taps
+from .optics import Optics
+from .responses import ImpulseResponse
+from .taps import Taps
 
 # The paper's link: (11,5,2) at 200 Mbit/s, with 5e-16 J a bit, under 0.1 µW of room light.
 SLOT_RATE = 635.9e6
@@ -14,26 +17,8 @@ PEAK_POWER = 0.22e-6
 BACKGROUND_POWER = 0.1e-6
 
 
-def room_taps(
-    slot_time: float,
-    los: float = 1.0,
-    nlos: float = 0.0,
-    delay: float = 0.0,
-    spread: float = 0.0,
-    *,
-    cir: FilePath | ImpulseResponse | None = None,
-    led_bandwidth: float | None = None,
-    led_model: str = "bessel",
-) -> Taps:
-    """The taps of a response file if one is given, and else of the two paths."""
-    if cir:
-        if (los, nlos, delay, spread) != (1, 0, 0, 0):
-            raise ValueError("give cir, or los, nlos, delay and spread, not both")
-        response = cir if isinstance(cir, ImpulseResponse) else load_cir(cir)
-        return response.taps(slot_time, led_bandwidth=led_bandwidth, led_model=led_model)
-    return channel_taps(
-        slot_time, los, nlos, delay, spread, led_bandwidth=led_bandwidth, led_model=led_model
-    )
+def room_taps(slot_time: float, **optics: Any) -> Taps:
+    return Optics(**optics).taps(slot_time)
 
 
 class vlc_channel(_native.poisson_channel):
@@ -66,16 +51,7 @@ class vlc_channel(_native.poisson_channel):
     ) -> None:
         slot_time = 1 / checks.positive("slot_rate", slot_rate)
         per_watt = photoelectrons(1, slot_time, wavelength=wavelength, efficiency=efficiency)
-        room = room_taps(
-            slot_time,
-            los,
-            nlos,
-            delay,
-            spread,
-            cir=cir,
-            led_bandwidth=led_bandwidth,
-            led_model=led_model,
-        )
+        room = Optics(los, nlos, delay, spread, cir, led_bandwidth, led_model).taps(slot_time)
         super().__init__(
             room.taps, 0, 0, seed, room.cursor, receiver_noise=receiver_noise, noise=noise
         )
