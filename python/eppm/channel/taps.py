@@ -148,7 +148,7 @@ class Sampling(NamedTuple):
         )
 
     def impulses(self, times: Floats, gains: Floats) -> Taps:
-        """Taps of impulses at `times`, in seconds from the instant that the receiver is timed on."""
+        """Taps of impulses at `times`, in seconds from when the receiver is timed."""
         positions, gains = times[gains > 0] / self.slot_time, gains[gains > 0]
         if self.led_bandwidth is None:
             return _trimmed(*_triangles(positions - self.late, gains))
