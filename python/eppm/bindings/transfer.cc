@@ -14,7 +14,7 @@ size_t backlog(const gr::basic_block_sptr& block, const std::string& port)
     size_t longest = 0;
     auto readers = block->message_subscribers(pmt::intern(port));
     for (; pmt::is_pair(readers); readers = pmt::cdr(readers)) {
-        const auto reader = gr::global_block_registry.block_lookup(pmt::caar(readers));
+        const auto reader = global_block_registry.block_lookup(pmt::caar(readers));
         const auto transmitter = std::dynamic_pointer_cast<gr::eppm::packet_tx>(reader);
         const size_t taken = transmitter ? transmitter->queued() : 0;
         longest = std::max(longest, reader->nmsgs(pmt::cdar(readers)) + taken);
