@@ -10,7 +10,13 @@ namespace gr::eppm::kernels
 {
 
 //! Independent sequences under one seed.
-enum class sequence : uint32_t { photons = 0, photons_fine = 1, thermal = 2, thermal_fine = 3 };
+enum class sequence : uint32_t {
+    photons = 0,
+    photons_fine = 1,
+    thermal = 2,
+    thermal_fine = 3,
+    rays = 4
+};
 
 constexpr uint32_t philox_multipliers[] = {0xD2511F53, 0xCD9E8D57};
 constexpr uint32_t philox_key_steps[] = {0x9E3779B9, 0xBB67AE85};
