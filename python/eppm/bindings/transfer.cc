@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the file sender needs and Python cannot reach: the blocks behind a message port.
-#include <gnuradio/block_registry.h>
 #include <gnuradio/eppm/packet_tx.h>
+
+// This header compiles only after a block's.
+#include <gnuradio/block_registry.h>
 #include <pybind11/pybind11.h>
 
 namespace py = pybind11;
