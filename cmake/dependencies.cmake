@@ -8,7 +8,8 @@ foreach(policy CMP0148 CMP0167)
     endif()
 endforeach()
 set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's Boost test support")
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft)
+find_library(EPPM_FFTW_LIBRARY fftw3f REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 
 # GNU Radio's package file sets PYTHON_EXECUTABLE to its own interpreter. A wheel is built for

@@ -29,6 +29,7 @@ from .channel.taps import channel_taps
 from .channel.vlc import vlc_channel
 from .lab import SweepResult, ber_sweep, lower_bound, paper_lower_bound, union_bound
 from .link.captures import read_capture
+from .link.modem.arrays import Packet, demodulate_packets, modulate_packets
 from .link.packets import packet_rx, packet_tx
 from .schemes.arrays import correlate, decode, encode
 from .schemes.baselines import OOK, PAM, VPPM
@@ -52,6 +53,7 @@ __all__ = [
     "ImpulseResponse",
     "InterleaverDesign",
     "Multilevel",
+    "Packet",
     "Scheme",
     "SweepResult",
     "__version__",
@@ -64,6 +66,7 @@ __all__ = [
     "correlation_decoder",
     "decode",
     "deinterleaver",
+    "demodulate_packets",
     "deoverlapper",
     "design_interleaver",
     "encode",
@@ -73,6 +76,7 @@ __all__ = [
     "load_cir",
     "lower_bound",
     "ml_decoder",
+    "modulate_packets",
     "overlapped_distance",
     "overlapped_papr",
     "overlapped_rate",

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The packet link's kernels and parsers, at awkward lengths and on hostile input.
+#include "kernels/link/format/checksum.h"
+#include "kernels/link/format/v1/header.h"
 #include "kernels/link/receive/receiver.h"
 #include "kernels/link/transmit/transmitter.h"
 #include "kernels/simd/vector_math.h"
@@ -7,6 +9,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <cstring>
+#include <gnuradio/eppm/limits.h>
 #include <gnuradio/eppm/multilevel.h>
 #include <iostream>
 #include <numeric>
@@ -48,11 +51,16 @@ float any_float()
 
 floats transmit(const scheme::sptr& sent, const bytes& payload, double ratio, int overlap = 1)
 {
-    const code_book codes(standard, sent, {});
-    framer frames(codes, {codes.name(sent, overlap)});
-    frames.set_fec(below(2));
-    frames.set_dimming(0.2 + 0.1 * below(7));
-    transmitter source(std::move(frames), ratio, below(2), below(9), {0.8, 0});
+    packet_settings given;
+    given.schemes = {sent};
+    given.standard_codes = standard;
+    given.samples_per_slot = ratio;
+    given.fec = below(2);
+    given.dimming = 0.2 + 0.1 * below(7);
+    given.continuous = below(2);
+    given.overlap = overlap;
+    given.padding = below(9);
+    transmitter source(given);
     source.enqueue(payload);
     floats samples;
     for (transmitter::piece piece; source.next(true, piece);)
@@ -89,23 +97,26 @@ void check_vector_math()
     }
 }
 
-void check_bit_coder()
+void check_fec()
 {
-    bit_coder coder(max_payload + payload_crc_bytes);
-    for (const size_t count : {4, 5, 7, 12, 33, 255, 8195})
-        for (const bool fec : {false, true}) {
+    fec_codes codes;
+    for (const size_t count : {4, 5, 7, 12, 33, 255, 1000, 8195})
+        for (unsigned kind = 0; kind < fec_kinds; ++kind) {
+            fec_code& code = codes[static_cast<fec_kind>(kind)];
             const bytes data = random_bytes(count);
             floats soft;
-            for (const auto bit : coder.encode(data, fec))
+            for (const auto bit : code.encode(data))
                 soft.push_back(bit - 0.5f);
-            if (fec)
+            expect(soft.size() == code.coded_bits(count), "the number of coded bits");
+            if (kind)
                 soft[below(soft.size())] *= -1;
-            expect(coder.decode(soft.data(), count, fec) == data, "bit coder");
+            expect(code.decode(soft.data(), count) == data, "FEC");
         }
 }
 
 void check_header_parser()
 {
+    using namespace v1;
     header fields;
     fields.mode.q = 11;
     fields.mode.k = 5;
@@ -118,8 +129,8 @@ void check_header_parser()
     for (int i = 0; i < 20000; ++i) {
         bytes noise = random_bytes(below(2) ? header_bytes : below(20));
         if (const auto parsed = parse_header(noise))
-            expect(parsed->length <= max_payload, "a header's length");
-        expect(!unseal_payload(fields, noise), "a random payload");
+            expect(parsed->length <= limits::payload, "a header's length");
+        expect(!remove_crc32(pack_fields(fields), noise), "a random payload");
     }
 }
 
@@ -168,12 +179,16 @@ void check_damaged_samples()
 //! Headers with a right CRC and any content, each followed by slots of noise.
 void check_hostile_headers()
 {
-    header_modem modem;
+    const auto modem = air_format_1().make_modem();
     receiver sink(2, {standard, nullptr, {}});
     constexpr unsigned tries = 150;
     for (unsigned i = 0; i < tries; ++i) {
-        header fields{below(below(2) ? 8 : 8192), below(2), {},
-                      below(2) * below(32768),    below(2), 1 + below(30)};
+        header fields;
+        fields.length = below(below(2) ? 8 : 8192);
+        fields.fec = static_cast<fec_kind>(below(2));
+        fields.fill = below(2) * below(32768);
+        fields.fill_lit = below(2);
+        fields.weight = 1 + below(30);
         const unsigned q = below(3) ? 2 + below(12) : below(2048);
         fields.mode = {q,
                        below(2) ? 1 : below(q + 1),
@@ -182,7 +197,7 @@ void check_hostile_headers()
                        below(4),
                        1 + below(2) * below(64),
                        1 + below(2) * below(256)};
-        floats light = modem.write(fields), samples;
+        floats light = modem->write(fields), samples;
         for (size_t left = below(4000); left--;)
             light.push_back(below(3) / 2.0f);
         slot_shaper(2).shape(light, samples);
@@ -196,7 +211,7 @@ void check_hostile_headers()
 
 int main()
 {
-    check_bit_coder();
+    check_fec();
     check_header_parser();
     check_hostile_headers();
     for (const auto& target : kernels::simd_targets()) {

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/eppm/air_codes.h>
-#include <gnuradio/eppm/scheme.h>
+#include <functional>
+#include <gnuradio/eppm/packet_settings.h>
 #include <gnuradio/sync_block.h>
-#include <optional>
 
 namespace gr::eppm
 {
@@ -19,28 +18,25 @@ class packet_tx : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<packet_tx>;
 
-    struct settings {
-        //! Of several, each packet has the one whose duty is nearest to the dimming level.
-        std::vector<scheme::sptr> schemes;
-        air_codes standard_codes;
-        double samples_per_slot = 4;
-        bool fec = true;
-        std::optional<double> dimming;
-        bool continuous = false; //!< Idle light between packets, in place of tagged bursts.
-        double amplitude = 0.8;
-        double bias = 0;
-        std::vector<int32_t> permutation;
-        int overlap = 1;
-        int64_t padding = 2048; //!< Dark samples after each burst, or after a continuous stream.
-    };
+    using settings = packet_settings;
 
+    //! Throws std::invalid_argument, with the reason, for what the link cannot carry.
     static sptr make(const settings& given);
 
-    //! Queues a payload. False if 16 others were still waiting after `timeout` seconds.
-    virtual bool send(std::vector<uint8_t> payload, double timeout) = 0;
+    /*!
+     * Queues a payload of up to 8,191 bytes, and waits while 16 others are queued.
+     *
+     * It returns false, and has not taken the payload, once `timeout` seconds have passed or the
+     * stream has ended. With no timeout it waits for as long as the graph runs, and before the
+     * graph has started it does not wait at all. `check` is called 20 times a second meanwhile,
+     * and may throw to give up.
+     */
+    virtual bool send(std::vector<uint8_t> payload, std::optional<double> timeout = {},
+                      const std::function<void()>& check = {}) = 0;
     //! Ends the stream once everything queued has been sent.
     virtual void finish() = 0;
 
+    //! Each takes what the member of packet_settings with its name does.
     virtual void set_dimming(std::optional<double> level) = 0;
     virtual void set_fec(bool fec) = 0;
     virtual void set_amplitude(double amplitude) = 0;
@@ -48,6 +44,7 @@ public:
     //! Both at once, for a change that would be out of range halfway.
     virtual void set_levels(double amplitude, double bias) = 0;
 
+    //! Payloads that wait to be sent.
     virtual size_t queued() = 0;
     virtual uint64_t packets_sent() const = 0;
     //! Messages that were not a valid PDU or dimming level. Each is logged.

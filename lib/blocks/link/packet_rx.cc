@@ -3,13 +3,14 @@
 
 #include "kernels/link/receive/receiver.h"
 
+#include <boost/thread/thread.hpp>
 #include <chrono>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <mutex>
-#include <thread>
+#include <utility>
 
 namespace gr::eppm
 {
@@ -28,6 +29,7 @@ pmt::pmt_t to_pdu(const link::packet& packet)
     add("clock_ppm", pmt::from_double(packet.clock_ppm));
     add("sample_offset", pmt::from_uint64(packet.sample_offset));
     add("dimming", pmt::from_double(packet.dimming));
+    add("air_format", pmt::from_long(packet.air_format));
     add("inverted", pmt::from_bool(packet.inverted));
     const auto& payload = packet.payload;
     return pmt::cons(quality, payload.empty() ? pmt::make_u8vector(0, 0)
@@ -70,6 +72,15 @@ public:
         return 0;
     }
 
+    bool stop() override
+    {
+        // Nothing can be waited for here, and the next run begins a new stream.
+        const auto packets = d_receiver.finish();
+        for (const auto& packet : counted(packets))
+            message_port_pub(d_pdus, to_pdu(packet));
+        return true;
+    }
+
 private:
     link::receiver_counts counts() const
     {
@@ -84,13 +95,16 @@ private:
         return reader->done() && reader->items_available() == available;
     }
 
+    const std::vector<link::packet>& counted(const std::vector<link::packet>& packets)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_counts = d_receiver.counts();
+        return packets;
+    }
+
     void publish(const std::vector<link::packet>& packets)
     {
-        {
-            const std::lock_guard lock(d_mutex);
-            d_counts = d_receiver.counts();
-        }
-        for (const auto& packet : packets)
+        for (const auto& packet : counted(packets))
             message_port_pub(d_pdus, to_pdu(packet));
         if (!packets.empty())
             wait_for_readers(backlog_limit);
@@ -100,25 +114,36 @@ private:
         }
     }
 
-    //! The longest queue of a block that handles this one's PDUs.
+    //! The longest queue of a block that still handles this one's PDUs.
     size_t backlog()
     {
         size_t longest = 0;
         for (auto rest = message_subscribers(d_pdus); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
             const auto reader = global_block_registry.block_lookup(pmt::caar(rest));
-            if (!reader->empty_handled_p(pmt::cdar(rest)))
+            const auto* block = dynamic_cast<const gr::block*>(reader.get());
+            const bool gone = block && block->detail() && block->detail()->done();
+            if (!gone && !reader->empty_handled_p(pmt::cdar(rest)))
                 longest = std::max(longest, reader->nmsgs(pmt::cdar(rest)));
         }
         return longest;
     }
 
-    //! Message queues have no limit of their own. A reader that is stuck is waited for once.
+    //! Message queues have no limit of their own. Stopping the graph interrupts the wait. A reader
+    //! whose thread has died cannot be told from a slow one, so a minute's standstill ends it too.
     void wait_for_readers(size_t limit)
     {
-        using namespace std::chrono_literals;
-        const auto deadline = std::chrono::steady_clock::now() + (d_reader_stuck ? 0s : 2s);
-        while ((d_reader_stuck = backlog() > limit) && std::chrono::steady_clock::now() < deadline)
-            std::this_thread::sleep_for(200us);
+        using clock = std::chrono::steady_clock;
+        auto last_progress = clock::now();
+        for (size_t least = SIZE_MAX, now; (now = backlog()) > limit;) {
+            if (now < std::exchange(least, std::min(least, now)))
+                last_progress = clock::now();
+            if (d_reader_stuck)
+                return;
+            if ((d_reader_stuck = clock::now() - last_progress > std::chrono::minutes(1)))
+                d_logger->warn("the PDUs' reader is stuck, and they are kept in memory for it");
+            boost::this_thread::sleep(boost::posix_time::microseconds(200));
+        }
+        d_reader_stuck = false;
     }
 
     const pmt::pmt_t d_pdus = pmt::intern("pdus");

@@ -20,24 +20,11 @@ constexpr size_t send_queue = 16;
 constexpr size_t alarming_queue = 8192;
 constexpr long idle_buffer = 4096; // Bounds the idle that a new packet waits behind.
 
-link::transmitter make_transmitter(const packet_tx::settings& given)
-{
-    if (given.schemes.empty())
-        kernels::refuse("a scheme is needed, such as Code(11, 5, 2)");
-    link::code_book codes(given.standard_codes, given.schemes.front(), given.permutation);
-    std::vector<link::modulation> modes;
-    for (const auto& sent : given.schemes)
-        modes.push_back(codes.name(sent, given.overlap));
-    link::framer frames(std::move(codes), modes);
-    frames.set_dimming(given.dimming);
-    frames.set_fec(given.fec);
-    const size_t padding = kernels::check_range("padding", given.padding, 0, 1 << 30);
-    return {std::move(frames),
-            given.samples_per_slot,
-            given.continuous,
-            padding,
-            {given.amplitude, given.bias}};
-}
+using clock = std::chrono::steady_clock;
+using namespace std::chrono_literals;
+
+// lock() and unlock() stop and start every block. So a stop is the end only once it has lasted.
+constexpr auto longest_pause = 1s;
 
 class packet_tx_impl final : public packet_tx
 {
@@ -45,7 +32,7 @@ public:
     explicit packet_tx_impl(const settings& given)
         : sync_block("packet_tx", io_signature::make(0, 0, 0),
                      io_signature::make(1, 1, sizeof(float))),
-          d_transmitter(make_transmitter(given))
+          d_transmitter(given)
     {
         message_port_register_in(d_pdus);
         message_port_register_in(d_dimming);
@@ -55,18 +42,56 @@ public:
             set_max_output_buffer(idle_buffer);
     }
 
-    bool send(std::vector<uint8_t> payload, double timeout) override
+    bool send(std::vector<uint8_t> payload, std::optional<double> timeout,
+              const std::function<void()>& check) override
     {
         link::check_payload(payload);
         const std::chrono::duration<double> patience(
-            std::min(kernels::check_amount("timeout", timeout), 1e8));
+            std::min(kernels::check_amount("timeout", timeout.value_or(1e8)), 1e8));
+        const auto deadline = clock::now() + std::chrono::duration_cast<clock::duration>(patience);
         std::unique_lock lock(d_mutex);
-        if (!d_room.wait_for(lock, patience,
-                             [this] { return d_transmitter.queued() < send_queue; }))
-            return false;
+        while (!has_room(timeout.has_value())) {
+            if (d_state == state::ended ||
+                (d_state == state::stopped && clock::now() > d_stop_time + longest_pause)) {
+                d_logger->error("a payload of {:d} bytes is not sent: the stream has ended",
+                                payload.size());
+                return false;
+            }
+            if (clock::now() >= deadline)
+                return false;
+            d_room.wait_until(lock, std::min(deadline, clock::now() + 50ms));
+            if (check) {
+                lock.unlock();
+                check();
+                lock.lock();
+            }
+        }
         d_transmitter.enqueue(std::move(payload));
         lock.unlock();
         wake();
+        return true;
+    }
+
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.restart();
+        d_piece = {};
+        d_taken = 0;
+        d_state = state::running;
+        return true;
+    }
+
+    bool stop() override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (const size_t left = d_transmitter.queued() + d_transmitter.frames().in_frame())
+            d_logger->warn("stopped with {:d} payloads not sent; they go first if the graph starts "
+                           "again",
+                           left);
+        if (d_state == state::running)
+            d_state = state::stopped;
+        d_stop_time = clock::now();
         return true;
     }
 
@@ -85,7 +110,7 @@ public:
     void set_fec(bool fec) override
     {
         const std::lock_guard lock(d_mutex);
-        d_transmitter.frames().set_fec(fec);
+        d_transmitter.frames().set_fec(fec ? link::fec_kind::convolutional : link::fec_kind::none);
     }
 
     void set_amplitude(double amplitude) override
@@ -130,10 +155,22 @@ public:
         if (produced > 0 || !(ending || reader_is_done()))
             return produced;
         d_ending = false;
+        d_state = state::ended;
+        d_room.notify_all();
         return WORK_DONE;
     }
 
 private:
+    enum class state { unstarted, running, stopped, ended };
+
+    bool has_room(bool caller_has_timeout) const
+    {
+        const bool short_queue = d_transmitter.queued() < send_queue;
+        if (d_state == state::unstarted)
+            return short_queue || !caller_has_timeout;
+        return short_queue && d_state == state::running;
+    }
+
     void wake() { _post(d_pdus, pmt::PMT_NIL); }
 
     //! The scheduler notices this only once the buffer is full, which an idle source's never is.
@@ -212,6 +249,8 @@ private:
     link::transmitter::piece d_piece;
     size_t d_taken = 0;
     bool d_alarmed = false;
+    state d_state = state::unstarted;
+    clock::time_point d_stop_time;
     std::atomic<bool> d_ending{false};
     std::atomic<uint64_t> d_sent{0}, d_bad_messages{0};
 };

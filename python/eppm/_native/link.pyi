@@ -2,28 +2,43 @@
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
+import numpy as np
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from . import Scheme
 
 _Codes: TypeAlias = Mapping[tuple[int, int], Sequence[int]]
 
+class PacketSettings:
+    schemes: Sequence[Scheme]
+    standard_codes: _Codes
+    samples_per_slot: float
+    fec: bool
+    dimming: float | None
+    continuous: bool
+    amplitude: float
+    bias: float
+    permutation: Sequence[int]
+    overlap: int
+    padding: int
+
+def modulate_packets(
+    settings: PacketSettings, payloads: Sequence[object], idle: int
+) -> NDArray[np.float32]: ...
+def demodulate_packets(
+    samples: NDArray[np.float32],
+    samples_per_slot: float,
+    standard_codes: _Codes,
+    scheme: Scheme | None,
+    permutation: Sequence[int],
+) -> list[tuple[bytes, int, float, float, float, bool, int]]: ...
+
 class packet_tx(gr.sync_block):
-    def __init__(
-        self,
-        schemes: Sequence[Scheme],
-        standard_codes: _Codes,
-        samples_per_slot: float,
-        fec: bool,
-        dimming: float | None,
-        continuous: bool,
-        amplitude: float,
-        bias: float,
-        permutation: Sequence[int],
-        overlap: int,
-        padding: int,
-    ) -> None: ...
-    def send(self, payload: bytes | bytearray | memoryview, timeout: float = 1.0) -> bool: ...
+    def __init__(self, settings: PacketSettings) -> None: ...
+    def send(
+        self, payload: bytes | bytearray | memoryview, timeout: float | None = None
+    ) -> bool: ...
     def finish(self) -> None: ...
     def set_dimming(self, dimming: float | None) -> None: ...
     def set_fec(self, fec: bool) -> None: ...

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/checks.h"
+#include "kernels/link/receive/receiver.h"
+#include "kernels/link/transmit/transmitter.h"
 #include <gnuradio/eppm/packet_rx.h>
 #include <gnuradio/eppm/packet_tx.h>
+#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -11,42 +15,133 @@ using namespace py::literals;
 namespace
 {
 
-packet_tx::sptr make_tx(std::vector<scheme::sptr> schemes, air_codes standard_codes,
-                        double samples_per_slot, bool fec, std::optional<double> dimming,
-                        bool continuous, double amplitude, double bias,
-                        std::vector<int32_t> permutation, int overlap, int64_t padding)
+link::bytes payload_of(const py::buffer& given)
 {
-    return packet_tx::make({std::move(schemes), std::move(standard_codes), samples_per_slot, fec,
-                            dimming, continuous, amplitude, bias, std::move(permutation), overlap,
-                            padding});
+    const py::memoryview view(given);
+    if (const auto size = view.attr("itemsize").cast<size_t>(); size != 1)
+        kernels::refuse("a payload is bytes, and this one has items of ", size,
+                        " bytes: use .astype(numpy.uint8) for one byte each, or .tobytes() for "
+                        "all of them");
+    const std::string data = py::bytes(view.attr("tobytes")());
+    return {data.begin(), data.end()};
 }
 
-bool send_buffer(packet_tx& block, const py::buffer& payload, double timeout)
+void check_for_ctrl_c()
 {
-    const std::string data = py::bytes(py::memoryview(payload).attr("tobytes")());
+    const py::gil_scoped_acquire held;
+    if (PyErr_CheckSignals())
+        throw py::error_already_set();
+}
+
+bool send_buffer(packet_tx& block, const py::buffer& payload, std::optional<double> timeout)
+{
+    auto data = payload_of(payload);
     const py::gil_scoped_release released;
-    return block.send({data.begin(), data.end()}, timeout);
+    return block.send(std::move(data), timeout, check_for_ctrl_c);
+}
+
+link::floats samples_of(link::transmitter source, std::vector<link::bytes> payloads, size_t idle)
+{
+    const py::gil_scoped_release released;
+    link::floats samples;
+    link::transmitter::piece piece;
+    const auto add_piece = [&](bool ending) {
+        const bool any = source.next(ending, piece);
+        samples.insert(samples.end(), piece.samples.begin(), piece.samples.end());
+        return any;
+    };
+    for (auto& payload : payloads) {
+        source.enqueue(std::move(payload));
+        for (const auto before = source.sent(); source.sent() == before;)
+            add_piece(false);
+        for (const size_t end = samples.size() + idle; samples.size() < end && add_piece(false);)
+            ;
+    }
+    while (add_piece(true))
+        ;
+    return samples;
+}
+
+py::array_t<float> modulate(const packet_settings& given, const std::vector<py::buffer>& payloads,
+                            size_t idle)
+{
+    std::vector<link::bytes> data;
+    for (const auto& payload : payloads)
+        data.push_back(payload_of(payload));
+    const auto samples = samples_of(link::transmitter(given), std::move(data), idle);
+    return py::array_t<float>(samples.size(), samples.data());
+}
+
+py::list demodulate(const py::array_t<float, py::array::c_style>& samples, double samples_per_slot,
+                    const air_codes& standard_codes, const scheme::sptr& own,
+                    const std::vector<int32_t>& permutation)
+{
+    link::receiver sink(samples_per_slot, {standard_codes, own, permutation});
+    std::vector<link::packet> packets;
+    {
+        const py::gil_scoped_release released;
+        packets = sink.push(samples.data(), samples.size());
+        for (auto& packet : sink.finish())
+            packets.push_back(std::move(packet));
+    }
+    py::list found;
+    for (const auto& each : packets)
+        found.append(py::make_tuple(
+            py::bytes(std::string(each.payload.begin(), each.payload.end())), each.sample_offset,
+            each.snr_db, each.clock_ppm, each.dimming, each.inverted, each.air_format));
+    return found;
+}
+
+void bind_arrays(py::module_& module)
+{
+    py::class_<packet_settings>(module, "PacketSettings")
+        .def(py::init())
+        .def_readwrite("schemes", &packet_settings::schemes)
+        .def_readwrite("standard_codes", &packet_settings::standard_codes)
+        .def_readwrite("samples_per_slot", &packet_settings::samples_per_slot)
+        .def_readwrite("fec", &packet_settings::fec)
+        .def_readwrite("dimming", &packet_settings::dimming)
+        .def_readwrite("continuous", &packet_settings::continuous)
+        .def_readwrite("amplitude", &packet_settings::amplitude)
+        .def_readwrite("bias", &packet_settings::bias)
+        .def_readwrite("permutation", &packet_settings::permutation)
+        .def_readwrite("overlap", &packet_settings::overlap)
+        .def_readwrite("padding", &packet_settings::padding);
+    module.def("modulate_packets", &modulate);
+    module.def("demodulate_packets", &demodulate);
 }
 
 } // namespace
 
 void bind_link(py::module_& module)
 {
+    bind_arrays(module);
+
     py::class_<packet_tx, gr::sync_block, gr::block, gr::basic_block, packet_tx::sptr>(module,
                                                                                        "packet_tx")
-        .def(py::init(&make_tx), "schemes"_a, "standard_codes"_a, "samples_per_slot"_a, "fec"_a,
-             "dimming"_a, "continuous"_a, "amplitude"_a, "bias"_a, "permutation"_a, "overlap"_a,
-             "padding"_a)
-        .def("send", &send_buffer, "payload"_a, "timeout"_a = 1.0,
-             "Queue a payload. False if 16 others were still waiting after `timeout` seconds.")
+        .def(py::init(&packet_tx::make), "settings"_a)
+        .def("send", &send_buffer, "payload"_a, "timeout"_a = py::none(),
+             R"(Queue a payload, and wait while 16 others are queued.
+
+Returns False, and has not taken the payload, after the timeout or the stream's end.
+
+Args:
+    payload: up to 8,191 bytes.
+    timeout: seconds. None waits for as long as the graph runs, and not at all before it starts.
+)")
         .def("finish", &packet_tx::finish, "End the stream once everything queued has been sent.")
-        .def("set_dimming", &packet_tx::set_dimming, "dimming"_a)
-        .def("set_fec", &packet_tx::set_fec, "fec"_a)
-        .def("set_amplitude", &packet_tx::set_amplitude, "amplitude"_a)
-        .def("set_bias", &packet_tx::set_bias, "bias"_a)
-        .def("set_levels", &packet_tx::set_levels, "amplitude"_a, "bias"_a)
+        .def("set_dimming", &packet_tx::set_dimming, "dimming"_a,
+             "Set `dimming`, the mean light from 0.05 to 0.95; None is the scheme's own duty.")
+        .def("set_fec", &packet_tx::set_fec, "fec"_a,
+             "Turn `fec`, the error correction, on or off.")
+        .def("set_amplitude", &packet_tx::set_amplitude, "amplitude"_a,
+             "Set `amplitude`, the swing from dark to fully lit, as a share of full scale.")
+        .def("set_bias", &packet_tx::set_bias, "bias"_a,
+             "Set `bias`, the output in the dark, as a share of full scale.")
+        .def("set_levels", &packet_tx::set_levels, "amplitude"_a, "bias"_a,
+             "Set `amplitude` and `bias` at once, for a change that would be out of range halfway.")
         .def("queued", &packet_tx::queued, "Payloads that wait to be sent.")
-        .def("packets_sent", &packet_tx::packets_sent)
+        .def("packets_sent", &packet_tx::packets_sent, "Packets whose last slot has been made.")
         .def("bad_messages", &packet_tx::bad_messages,
              "Messages that were not a valid PDU or dimming level.");
 

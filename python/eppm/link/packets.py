@@ -3,44 +3,12 @@
 
 from __future__ import annotations
 
-import functools
-import operator
-from collections.abc import Iterable
-
 from .. import _native
-from ..schemes import difference_sets
-from ..schemes.codes import Code
-from ..schemes.multilevel import Multilevel
+from ..schemes.permutations import PermutationLike
+from .modem.settings import SAMPLES_PER_SLOT, LinkScheme, receiver_arguments, transmitter_settings
 
 SOUND_CARD_RATE = 48_000
-SAMPLES_PER_SLOT = 4.0
-MAX_PAYLOAD = 8191
-
-
-@functools.cache
-def _standard_codes(lengths: frozenset[int] | None = None) -> dict[tuple[int, int], list[int]]:
-    """The offsets that a header's Q and K stand for. The long codes are slow to build."""
-    return {
-        (q, k): list(difference_sets.offsets(q, k, lam))
-        for q, k, lam in difference_sets.known()
-        if 1 < k < q / 2 and (lengths is None or q in lengths)
-    }
-
-
-def _dimming_ladder() -> list[Code]:
-    """Short codes across the range of duties; the first is for a lamp that is not dimmed."""
-    codes = [Code(11, 5, 2), Code(13, 4, 1), Code(21, 5, 1), Code.ppm(8), Code.ppm(16)]
-    return codes + [code.complement() for code in codes]
-
-
-def _checked(scheme: Code | Multilevel | None) -> Code | Multilevel | None:
-    if scheme is not None and not isinstance(scheme, Code | Multilevel):
-        raise ValueError(f"the packet link carries a Code or a Multilevel, not {scheme!r}")
-    return scheme
-
-
-def _order(permutation: Iterable[int] | None) -> list[int]:
-    return [] if permutation is None else [operator.index(slot) for slot in permutation]
+MAX_PAYLOAD = _native.MAX_PAYLOAD
 
 
 class packet_tx(_native.packet_tx):
@@ -63,7 +31,7 @@ class packet_tx(_native.packet_tx):
 
     def __init__(
         self,
-        scheme: Code | Multilevel | None = None,
+        scheme: LinkScheme | None = None,
         samples_per_slot: float = SAMPLES_PER_SLOT,
         *,
         fec: bool = True,
@@ -71,32 +39,31 @@ class packet_tx(_native.packet_tx):
         continuous: bool = False,
         amplitude: float = 0.8,
         bias: float = 0.0,
-        permutation: Iterable[int] | None = None,
+        permutation: PermutationLike | None = None,
         overlap: int = 1,
         padding: int = 2048,
     ) -> None:
-        order = _order(permutation)
-        given = _checked(scheme)
-        schemes = _dimming_ladder() if given is None else [given]
         super().__init__(
-            schemes[:1] if order else schemes,  # a permutation fits one length only
-            _standard_codes(frozenset(each.length for each in schemes)),
-            samples_per_slot,
-            fec,
-            dimming,
-            continuous,
-            amplitude,
-            bias,
-            order,
-            overlap,
-            padding,
+            transmitter_settings(
+                scheme,
+                samples_per_slot,
+                fec=fec,
+                dimming=dimming,
+                continuous=continuous,
+                amplitude=amplitude,
+                bias=bias,
+                permutation=permutation,
+                overlap=overlap,
+                padding=padding,
+            )
         )
 
 
 class packet_rx(_native.packet_rx):
     """Samples of any gain, offset and polarity to PDUs, on the message output `pdus`.
 
-    Each PDU's dict has `snr_db`, `clock_ppm`, `sample_offset`, `dimming` and `inverted`.
+    Each PDU's dict has `snr_db`, `clock_ppm`, `sample_offset`, `dimming`, `inverted` and
+    `air_format`.
 
     Args:
         samples_per_slot: any ratio from 2 to 10,000, right to within 0.5%.
@@ -108,11 +75,7 @@ class packet_rx(_native.packet_rx):
         self,
         samples_per_slot: float = SAMPLES_PER_SLOT,
         *,
-        scheme: Code | Multilevel | None = None,
-        permutation: Iterable[int] | None = None,
+        scheme: LinkScheme | None = None,
+        permutation: PermutationLike | None = None,
     ) -> None:
-        if isinstance(samples_per_slot, _native.Scheme):
-            raise ValueError(
-                "packet_rx takes samples_per_slot first, and reads the code from each header"
-            )
-        super().__init__(samples_per_slot, _standard_codes(), _checked(scheme), _order(permutation))
+        super().__init__(*receiver_arguments(samples_per_slot, scheme, permutation))

@@ -2,7 +2,7 @@
 #include "kernels/link/format/code_book.h"
 
 #include "kernels/checks.h"
-#include "kernels/link/format/multilevel_alphabet.h"
+#include "kernels/link/format/multilevel_constellation.h"
 #include "kernels/schemes/overlap.h"
 
 #include <algorithm>
@@ -16,7 +16,7 @@ namespace
 
 using kernels::refuse;
 
-constexpr size_t recent_alphabets = 4;
+constexpr size_t recent_constellations = 4;
 const std::array<std::string, 4> kind_names{"", "I", "II", "II+idle"};
 
 cyclic_code::sptr code_under(const scheme::sptr& given)
@@ -75,23 +75,23 @@ modulation code_book::name(const scheme::sptr& sent, int overlap) const
     mode.k = code->k();
     mode.own_offsets = code->offsets() != standard_offsets(code->q(), code->k());
     mode.permuted = !d_permutation.empty();
-    mode.overlap = kernels::check_range("overlap", overlap, 1, modulation::max_overlap);
+    mode.overlap = kernels::check_range("overlap", overlap, 1, limits::packet_overlap);
     if (const auto sum = std::dynamic_pointer_cast<multilevel>(sent)) {
         mode.kind =
             std::find(kind_names.begin(), kind_names.end(), sum->kind()) - kind_names.begin();
         mode.codewords =
-            kernels::check_range("n on the packet link", sum->n(), 1, modulation::max_codewords);
+            kernels::check_range("n on the packet link", sum->n(), 1, limits::packet_codewords);
     }
     return mode;
 }
 
-alphabet::sptr code_book::find(const modulation& mode)
+constellation::sptr code_book::find(const modulation& mode)
 {
     for (const auto& [known, symbols] : d_recent)
         if (known.key() == mode.key())
             return symbols;
     d_recent.emplace_front(mode, build(mode));
-    if (d_recent.size() > recent_alphabets)
+    if (d_recent.size() > recent_constellations)
         d_recent.pop_back();
     return d_recent.front().second;
 }
@@ -140,7 +140,7 @@ std::vector<int32_t> code_book::order_of(const modulation& mode) const
     return d_permutation;
 }
 
-alphabet::sptr code_book::build(const modulation& mode) const
+constellation::sptr code_book::build(const modulation& mode) const
 {
     const auto code = code_of(mode);
     const kernels::permutation order(order_of(mode));
@@ -152,13 +152,13 @@ alphabet::sptr code_book::build(const modulation& mode) const
         sum = std::make_shared<multilevel>(code, mode.codewords, kind_names.at(mode.kind));
     const scheme& source = sum ? static_cast<const scheme&>(*sum) : *code;
     const size_t bits = whole_bits(source.size());
-    if (bits <= table_alphabet::max_bits)
-        return std::make_shared<table_alphabet>(
+    if (bits <= table_constellation::max_bits)
+        return std::make_shared<table_constellation>(
             bits, tabulate(source, size_t{1} << bits, order, mode.overlap));
     if (mode.overlap > 1)
         refuse("on the packet link, overlap needs a scheme of fewer than 2048 symbols, not ",
                source.size());
-    return std::make_shared<multilevel_alphabet>(bits, sum, order);
+    return std::make_shared<multilevel_constellation>(bits, sum, order);
 }
 
 } // namespace gr::eppm::link

@@ -1,57 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/link/format/format.h"
-
+#include "kernels/link/format/fec/fec.h"
 #include <optional>
 #include <tuple>
 
 namespace gr::eppm::link
 {
 
-//! The modulation of a payload, as the header names it.
+//! The modulation of a payload, as a header names it.
 struct modulation {
-    static constexpr unsigned max_codewords = 64, max_overlap = 256;
     enum kinds : unsigned { plain, type_i, type_ii, type_ii_idle };
 
-    unsigned q = 0;
-    unsigned k = 0;
+    unsigned q = 0;           //!< Slots in a codeword.
+    unsigned k = 0;           //!< Those that are lit.
     unsigned own_offsets = 0; //!< 1 if the code is not the standard one for q and k.
-    unsigned permuted = 0;
+    unsigned permuted = 0;    //!< 1 if the two ends agree on an interleaver.
     unsigned kind = plain;
-    unsigned codewords = 1;
-    unsigned overlap = 1;
+    unsigned codewords = 1; //!< n, of a multilevel symbol.
+    unsigned overlap = 1;   //!< v, the slots that a pulse lasts.
 
     auto key() const { return std::tie(q, k, own_offsets, permuted, kind, codewords, overlap); }
 };
 
+//! What a frame says about itself.
 struct header {
-    unsigned length = 0;
-    unsigned fec = 0;
+    unsigned length = 0; //!< Bytes of data.
+    fec_kind fec = fec_kind::none;
     modulation mode;
-    unsigned fill = 0;
-    unsigned fill_lit = 0;
-    unsigned weight = 15; //!< Lit slots in each word of the header itself.
 
-    //! The compensation of a payload whose symbols are `symbol_slots` long.
-    spacing layout(size_t symbol_slots) const
-    {
-        return {fill, fill_lit != 0, mode.overlap > 1 ? symbol_slots : 1};
-    }
+    unsigned fill = 0;     //!< Compensation slots for each 1,024 data slots.
+    unsigned fill_lit = 0; //!< 1 if they are lit.
+    unsigned weight = 15;  //!< Lit slots in each word of the header itself.
 };
 
-//! The header's 12 bytes, its CRC-16 included.
-bytes pack_header(header fields);
+//! A header as chips, and back. Each air format has one.
+class header_modem
+{
+public:
+    virtual ~header_modem() = default;
 
-//! Nothing if the CRC, the version or the range of a field is wrong.
-std::optional<header> parse_header(const bytes& packed);
-
-constexpr size_t payload_crc_bytes = 4;
-
-//! Appends the CRC-32 that ties a payload to its header.
-void seal_payload(const header& fields, bytes& payload);
-
-//! Removes that CRC-32, and tells whether it was right.
-bool unseal_payload(const header& fields, bytes& payload);
+    //! The light of each chip of the preamble and the header, 0 or 1.
+    virtual floats write(const header& fields) = 0;
+    //! Reads the header's chips, which have unit gain and any offset. Nothing if they are not a
+    //! valid header.
+    virtual std::optional<header> read(const float* chips) = 0;
+};
 
 } // namespace gr::eppm::link

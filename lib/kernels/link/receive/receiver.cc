@@ -1,32 +1,52 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/link/receive/receiver.h"
 
+#include "kernels/link/receive/demodulate/linear_demodulator.h"
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <gnuradio/eppm/limits.h>
 #include <stdexcept>
 
 namespace gr::eppm::link
 {
+
 namespace
 {
 
 constexpr size_t piece_samples = 16384; // Taken in at a time, to stay in the cache.
-constexpr size_t flush_slots = training_slots + 128;
-constexpr double never = -std::numeric_limits<double>::infinity();
+// Frames that are followed at once. Cut-off ones linger until their length is up, so this bounds
+// the work; the oldest gives way.
+constexpr size_t max_frames = 4;
 
 } // namespace
 
 receiver::receiver(double samples_per_slot, code_book codes)
-    : d_input(samples_per_slot), d_codes(std::move(codes)), d_deaf_until(never)
+    : d_ratio(checked_samples_per_slot(samples_per_slot, limits::least_samples_per_slot)),
+      d_codes(std::move(codes)), d_input(detector::history(d_ratio))
 {
+    begin_stream();
+}
+
+void receiver::begin_stream()
+{
+    const std::vector<const air_format*> formats{&air_format_1()};
+    d_sanitiser = {};
+    d_input.clear();
+    d_detector = std::make_unique<detector>(matched_filter(1), formats);
+    d_candidates.clear();
+    d_synchronisers.clear();
+    for (const air_format* format : formats)
+        d_synchronisers.emplace(format, *format);
+    d_latest.reset();
+    d_frames.clear();
 }
 
 std::vector<packet> receiver::push(const float* samples, size_t count)
 {
     std::vector<packet> out;
     for (size_t first = 0; first < count; first += piece_samples) {
-        d_input.append(samples + first, std::min(piece_samples, count - first));
+        d_sanitiser.apply(samples + first, std::min(piece_samples, count - first), d_usable);
+        d_input.append(d_usable);
         process(out);
     }
     return out;
@@ -34,39 +54,51 @@ std::vector<packet> receiver::push(const float* samples, size_t count)
 
 std::vector<packet> receiver::finish()
 {
+    // An opening's worth more lets the detector see the last samples, and the equalisers pass them.
     std::vector<packet> out;
-    d_input.extend(flush_slots);
+    d_input.extend(static_cast<size_t>((air_format_1().opening_chips() + 128) * d_ratio));
     process(out);
-    abandon_payload();
-    d_input = sampler(d_input.samples_per_slot());
-    d_detector = detector();
-    d_finds.clear();
-    d_deaf_until = never;
+    d_counts.bad_crcs += d_frames.size();
+    begin_stream();
     return out;
 }
 
 void receiver::process(std::vector<packet>& out)
 {
-    d_detector.scan(d_input, d_finds);
-    read_payload(out);
-    while (!d_finds.empty() && synchroniser::can_read(d_input, d_finds.front())) {
-        examine(d_finds.front());
-        d_finds.erase(d_finds.begin());
-        read_payload(out);
+    d_detector->scan(d_candidates);
+    std::stable_sort(d_candidates.begin(), d_candidates.end(),
+                     [this](const auto& a, const auto& b) { return needs(a) < needs(b); });
+
+    // Each candidate meets the other frames as they were when its opening ended, however much
+    // more has arrived.
+    const double end = d_input.end();
+    auto next = d_candidates.begin();
+    for (; next != d_candidates.end() && needs(*next) <= end; ++next) {
+        d_input.hide_from(needs(*next));
+        demodulate(out);
+        synchronise(*next);
     }
-    double horizon = d_finds.empty() ? d_detector.horizon(d_input) : d_finds.front();
-    horizon -= synchroniser::look_back * d_input.samples_per_slot();
-    d_input.release(d_payload ? std::min(horizon, d_payload->horizon()) : horizon);
+    d_candidates.erase(d_candidates.begin(), next);
+    d_input.hide_from();
+    demodulate(out);
+    release_input();
 }
 
-void receiver::examine(double find)
+void receiver::synchronise(const candidate& found)
 {
+    const bool is_echo = d_latest && d_latest->format == found.format &&
+                         d_latest->pace == found.pace &&
+                         found.slot < d_latest->slot + found.format->preamble.size() * found.pace;
+    if (is_echo)
+        return;
+
     using preamble_fit = synchroniser::preamble_fit;
-    const auto fit =
-        find < d_deaf_until ? preamble_fit::none : d_synchroniser.confirm(d_input, find);
+    synchroniser& opening = d_synchronisers.at(found.format);
+    const sampler& chips = matched_filter(found.pace);
+    const auto fit = opening.confirm(chips, found.slot * d_ratio);
     if (fit == preamble_fit::none)
         return;
-    auto lock = d_synchroniser.lock(d_input, fit);
+    auto lock = opening.lock(chips, fit);
     if (!lock && fit == preamble_fit::faint)
         return;
     ++d_counts.detections;
@@ -74,42 +106,68 @@ void receiver::examine(double find)
         ++d_counts.bad_headers;
         return;
     }
-    d_deaf_until = find + preamble_slots * d_input.samples_per_slot();
+    d_latest = found;
     try {
-        auto symbols = d_codes.find(lock->fields.mode);
-        abandon_payload();
-        d_payload = std::make_unique<payload_reader>(std::move(*lock), std::move(symbols));
+        follow(found, std::move(*lock));
     } catch (const std::invalid_argument& reason) {
         ++d_counts.bad_headers;
         d_refusal = reason.what();
     }
 }
 
-void receiver::read_payload(std::vector<packet>& out)
+void receiver::follow(const candidate& found, frame_lock lock)
 {
-    if (!d_payload || !d_payload->read(d_input))
-        return;
-    const frame_lock& lock = d_payload->lock();
-    bytes payload = d_coder.decode(d_payload->soft_bits().data(),
-                                   lock.fields.length + payload_crc_bytes, lock.fields.fec);
-    if (!unseal_payload(lock.fields, payload)) {
-        abandon_payload();
-        return;
+    const double start = lock.start - (lock.clock.grid().period - 1) / 2;
+    auto symbols = d_codes.find(lock.fields.mode);
+    const fec_code& code = d_fec[lock.fields.fec];
+    d_frames.push_back({std::make_unique<linear_demodulator>(matched_filter(1), std::move(lock),
+                                                             std::move(symbols), code),
+                        found, start});
+    if (d_frames.size() > max_frames) {
+        d_frames.erase(d_frames.begin());
+        ++d_counts.bad_crcs;
     }
-    const double period = d_payload->mean_period();
-    out.push_back({std::move(payload),
-                   static_cast<uint64_t>(std::max(0.0, std::round(lock.start - (period - 1) / 2))),
-                   10 * std::log10(std::max(lock.snr, 1e-6)),
-                   1e6 * (d_input.samples_per_slot() / period - 1), d_payload->level(),
-                   lock.filter.inverted()});
-    ++d_counts.packets;
-    d_payload.reset();
 }
 
-void receiver::abandon_payload()
+void receiver::demodulate(std::vector<packet>& out)
 {
-    d_counts.bad_crcs += d_payload != nullptr;
-    d_payload.reset();
+    const auto complete = std::stable_partition(d_frames.begin(), d_frames.end(),
+                                                [](frame& each) { return !each.payload->read(); });
+    std::sort(complete, d_frames.end(), [](const frame& a, const frame& b) {
+        return a.payload->horizon() < b.payload->horizon();
+    });
+    for (auto each = complete; each != d_frames.end(); ++each) {
+        auto payload = each->payload->decode(d_fec);
+        ++(payload ? d_counts.packets : d_counts.bad_crcs);
+        if (!payload)
+            continue;
+        const frame_quality quality = each->payload->quality();
+        out.push_back(
+            {std::move(*payload), static_cast<uint64_t>(std::max(0.0, std::round(each->start))),
+             10 * std::log10(std::max(quality.snr, 1e-6)), 1e6 * (d_ratio / quality.period - 1),
+             quality.level, quality.inverted, each->origin.format->version});
+    }
+    d_frames.erase(complete, d_frames.end());
+}
+
+void receiver::release_input()
+{
+    double horizon = d_detector->horizon() * d_ratio;
+    for (const candidate& found : d_candidates)
+        horizon = std::min(horizon, (found.slot - look_back * found.pace) * d_ratio);
+    for (const frame& each : d_frames)
+        horizon = std::min(horizon, each.payload->horizon());
+    d_input.release(horizon - d_ratio - sampler::margin);
+}
+
+const sampler& receiver::matched_filter(unsigned pace)
+{
+    return d_matched_filters.try_emplace(pace, d_input, pace * d_ratio).first->second;
+}
+
+double receiver::needs(const candidate& found)
+{
+    return d_synchronisers.at(found.format).needs(matched_filter(found.pace), found.slot * d_ratio);
 }
 
 } // namespace gr::eppm::link

@@ -2,62 +2,86 @@
 #pragma once
 
 #include "kernels/link/format/code_book.h"
-#include "kernels/link/receive/detector.h"
-#include "kernels/link/receive/payload_reader.h"
-
-#include <memory>
+#include "kernels/link/receive/demodulate/demodulator.h"
+#include "kernels/link/receive/detect/detector.h"
+#include "kernels/link/receive/sanitiser.h"
+#include "kernels/link/receive/train/synchroniser.h"
+#include <map>
 #include <string>
 
 namespace gr::eppm::link
 {
 
+//! An intact payload, and what was measured of its frame.
 struct packet {
     bytes payload;
     uint64_t sample_offset; //!< Where the preamble begins.
-    double snr_db;
-    double clock_ppm; //!< Positive if the sender's clock is the faster.
-    double dimming;
-    bool inverted;
+    double snr_db;          //!< The light's variance over the error's, in one equalised slot.
+    double clock_ppm;       //!< Positive if the sender's clock is the faster.
+    double dimming;         //!< The sender's mean light, from 0 to 1.
+    bool inverted;          //!< Whether more light gives a lower sample.
+    unsigned air_format;    //!< Its version.
 };
 
+//! Each detection ends as one of the other three.
 struct receiver_counts {
     uint64_t detections = 0, bad_headers = 0, bad_crcs = 0, packets = 0;
 };
 
-//! Samples to packets. The result does not depend on how the stream is cut.
+//! Samples to packets, through a row of stages:
 //!
-//! The detector also runs during a payload, and a valid header ends the frame before it. So
-//! neither lost samples nor a false length cost the next packet.
+//!     sanitiser, buffer, detector, synchroniser, demodulator, FEC
+//!
+//! The detector never stops, and several frames are followed at once. So lost samples, a false
+//! length or a frame on top of another cost no packet that could be decoded alone. The result
+//! does not depend on how the stream is cut.
 class receiver
 {
 public:
+    //! `samples_per_slot` is the nominal ratio. `codes` has the schemes that headers can name.
     receiver(double samples_per_slot, code_book codes);
+    receiver(const receiver&) = delete;
 
-    //! Returns the packets that these samples complete.
+    //! Returns the packets that these `count` samples complete.
     std::vector<packet> push(const float* samples, size_t count);
-
     //! Ends the stream, and returns what was still held back. Later samples begin a new one.
     std::vector<packet> finish();
 
     const receiver_counts& counts() const { return d_counts; }
-
     //! Why the latest valid header that could not be followed was refused; empty if none was.
     const std::string& refusal() const { return d_refusal; }
 
 private:
-    void process(std::vector<packet>& out);
-    void examine(double find);
-    void read_payload(std::vector<packet>& out);
-    void abandon_payload();
+    //! A frame whose payload is being read.
+    struct frame {
+        std::unique_ptr<demodulator> payload;
+        candidate origin;
+        double start; // The instant at which its preamble begins.
+    };
 
-    sampler d_input;
+    void begin_stream();
+    void process(std::vector<packet>& out);
+    void synchronise(const candidate& found);
+    void follow(const candidate& found, frame_lock lock);
+    void demodulate(std::vector<packet>& out);
+    void release_input();
+    const sampler& matched_filter(unsigned pace);
+    double needs(const candidate& found);
+
+    double d_ratio;
     code_book d_codes;
-    detector d_detector;
-    synchroniser d_synchroniser;
-    bit_coder d_coder{max_payload + payload_crc_bytes};
-    std::vector<double> d_finds;
-    std::unique_ptr<payload_reader> d_payload;
-    double d_deaf_until; // Finds within an accepted preamble are its echoes.
+
+    sanitiser d_sanitiser;
+    floats d_usable;
+    sample_buffer d_input;
+    std::map<unsigned, sampler> d_matched_filters; // By pace.
+    std::unique_ptr<detector> d_detector;
+    std::vector<candidate> d_candidates;
+    std::map<const air_format*, synchroniser> d_synchronisers;
+    std::optional<candidate> d_latest; // The last candidate that had a valid header.
+    std::vector<frame> d_frames;
+    fec_codes d_fec;
+
     receiver_counts d_counts;
     std::string d_refusal;
 };

@@ -1,46 +1,45 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/link/format/format.h"
+#include "kernels/link/receive/sample_buffer.h"
 
 namespace gr::eppm::link
 {
 
-//! Holds the recent input, and gives its mean over one slot around any instant.
-//!
-//! Instants are in samples from the start of the stream, where sample n is at n.
+//! A run of evenly spaced slots, or chips, in the input.
+struct slot_grid {
+    double start;  //!< The instant of the first one's centre.
+    double period; //!< Samples in each.
+
+    //! The instant of the centre of number `slot`.
+    double at(double slot) const { return start + slot * period; }
+};
+
+//! The matched filter of a rectangular slot or chip: the input's mean over that width, around any
+//! instant. It is a polyphase bank of windowed-sinc interpolators.
 class sampler
 {
 public:
-    static constexpr size_t history_slots = 64; //!< Made up, before the first sample.
+    //! The most samples that a filter reads on each side, beyond half its width.
+    static constexpr double margin = 18;
 
-    explicit sampler(double samples_per_slot);
+    //! `input` must outlive the sampler. `width` is in samples, and at least 1.
+    sampler(const sample_buffer& input, double width);
 
-    double samples_per_slot() const { return d_ratio; }
-
-    //! NaN, infinite and absurdly large samples are replaced by the one before.
-    void append(const float* samples, size_t count);
-
-    //! Repeats the last sample for some slots.
-    void extend(size_t slots);
-
-    //! Whether the input reaches far enough to read at this instant.
-    bool has(double instant) const;
-
-    //! Reads at start + i * step. Throws std::out_of_range outside what is held.
+    double width() const { return d_width; }
+    //! Whether the input reaches far enough to read at `instant`.
+    bool has(double instant) const { return needs(instant) <= d_input.end(); }
+    //! The end of the input at which has(instant) becomes true.
+    double needs(double instant) const { return instant + d_taps / 2 + 3; }
+    //! Reads at start + i * step, for i below `count`. Throws std::out_of_range outside what the
+    //! buffer holds.
     void read(double start, double step, size_t count, float* out) const;
 
-    //! Nothing before this instant will be read again.
-    void release(double instant);
-
 private:
-    double offset_of(double instant) const;
-
-    double d_ratio;
+    const sample_buffer& d_input;
+    double d_width;
     size_t d_taps, d_phases;
     floats d_bank;
-    floats d_samples;
-    int64_t d_first = 0; // The instant of d_samples[0].
 };
 
 } // namespace gr::eppm::link

@@ -2,12 +2,10 @@
 #pragma once
 
 #include "kernels/link/format/code_book.h"
-#include "kernels/link/format/header_modem.h"
+#include "kernels/link/transmit/frame_writer.h"
 
 namespace gr::eppm::link
 {
-
-constexpr double min_dimming = 0.05, max_dimming = 0.95;
 
 //! Throws std::invalid_argument if no frame can hold it.
 void check_payload(const bytes& payload);
@@ -16,50 +14,42 @@ void check_payload(const bytes& payload);
 class framer
 {
 public:
-    //! Of several `modes`, each frame has the one whose duty is nearest to the dimming level.
-    framer(code_book codes, const std::vector<modulation>& modes);
+    //! `format` must outlive the framer. Of several `modes`, each frame has the one whose duty is
+    //! nearest to the dimming level; `codes` has their schemes.
+    framer(const air_format& format, code_book codes, const std::vector<modulation>& modes);
 
-    //! For later frames and idle. Without a level, it is the duty of the first mode.
+    //! The mean light of later frames and idle, from 0.05 to 0.95. Without a level, it is the duty
+    //! of the first mode.
     void set_dimming(std::optional<double> level);
-    void set_fec(bool fec) { d_fec = fec; }
+    //! For later frames.
+    void set_fec(fec_kind fec) { d_fec = fec; }
 
-    //! Starts a frame of at most `max_payload` bytes.
+    //! Starts a frame.
     void begin(bytes payload);
-
-    bool in_frame() const { return d_stage != stage::idle; }
-
-    //! The frame's next slots, or `guard_slots` of idle between frames.
+    bool in_frame() const { return d_frame != nullptr; }
+    //! The frame's next slots, or a few of idle between frames.
     const floats& next();
+    //! Drops the frame in progress, and forgets the stream.
+    void reset();
 
 private:
-    enum class stage { idle, opening, payload, closing };
     struct choice {
         modulation mode;
-        alphabet::sptr symbols;
+        constellation::sptr symbols;
         double duty;
     };
 
     double level() const { return d_dimming.value_or(d_choices.front().duty); }
-    void add_idle(double level, size_t count);
-    void open();
-    void add_symbols();
-    void close();
 
     std::vector<choice> d_choices;
     std::optional<double> d_dimming;
-    bool d_fec = true;
-    header_modem d_modem;
-    bit_coder d_coder{max_payload + payload_crc_bytes};
+    fec_kind d_fec = fec_kind::convolutional;
+    std::unique_ptr<header_modem> d_modem;
+    fec_codes d_codes;
 
-    stage d_stage = stage::idle;
-    header d_header;
-    alphabet::sptr d_symbols;
-    bytes d_bits;
-    size_t d_sent = 0;    // Symbols of this frame.
-    double d_level = 0.5; // Of this frame.
-    double d_surplus = 0; // Lit slots that the preamble and header have beyond that level.
-    double d_owed = 0;    // The fraction of a lit slot that idle has yet to send.
-    floats d_data, d_light;
+    std::unique_ptr<frame_writer> d_frame;
+    dither d_idle;
+    floats d_light;
 };
 
 } // namespace gr::eppm::link

@@ -2,12 +2,13 @@
 #include "kernels/link/transmit/slot_shaper.h"
 
 #include <algorithm>
+#include <gnuradio/eppm/limits.h>
 
 namespace gr::eppm::link
 {
 
 slot_shaper::slot_shaper(double samples_per_slot)
-    : d_ratio(checked_samples_per_slot(samples_per_slot))
+    : d_ratio(checked_samples_per_slot(samples_per_slot, limits::least_samples_per_slot))
 {
 }
 

@@ -14,6 +14,20 @@ namespace
 constexpr size_t padding_piece = 4096;
 constexpr float highest_output = 32767.0f / 32768; // Some radios wrap at exactly 1.
 
+framer make_framer(const packet_settings& given)
+{
+    if (given.schemes.empty())
+        kernels::refuse("a scheme is needed, such as Code(11, 5, 2)");
+    code_book codes(given.standard_codes, given.schemes.front(), given.permutation);
+    std::vector<modulation> modes;
+    for (const auto& sent : given.schemes)
+        modes.push_back(codes.name(sent, given.overlap));
+    framer frames(air_format_1(), std::move(codes), modes);
+    frames.set_dimming(given.dimming);
+    frames.set_fec(given.fec ? fec_kind::convolutional : fec_kind::none);
+    return frames;
+}
+
 } // namespace
 
 drive drive::checked() const
@@ -25,11 +39,23 @@ drive drive::checked() const
     return *this;
 }
 
-transmitter::transmitter(framer frames, double samples_per_slot, bool continuous, size_t padding,
-                         drive levels)
-    : d_frames(std::move(frames)), d_shaper(samples_per_slot), d_continuous(continuous),
-      d_padding(padding), d_next_levels(levels.checked()), d_levels(levels)
+transmitter::transmitter(const packet_settings& given)
+    : d_frames(make_framer(given)), d_shaper(given.samples_per_slot),
+      d_continuous(given.continuous),
+      d_padding(kernels::check_range("padding", given.padding, 0, 1 << 30)),
+      d_next_levels(drive{given.amplitude, given.bias}.checked()), d_levels(d_next_levels)
 {
+}
+
+void transmitter::restart()
+{
+    if (d_frames.in_frame())
+        d_queue.push_front(std::move(d_current));
+    d_frames.reset();
+    floats rest;
+    d_shaper.flush(rest);
+    d_padding_left = 0;
+    d_lit = false;
 }
 
 void transmitter::enqueue(bytes payload)
@@ -58,8 +84,9 @@ bool transmitter::choose(bool ending, piece& out)
 {
     d_levels = d_next_levels;
     if (!d_queue.empty()) {
-        d_frames.begin(std::move(d_queue.front()));
+        d_current = std::move(d_queue.front());
         d_queue.pop_front();
+        d_frames.begin(d_current);
         out.starts_burst = !d_continuous;
         add_frame(out);
     } else if (d_continuous && !ending) {

@@ -3,13 +3,13 @@
 
 #include "kernels/link/transmit/framer.h"
 #include "kernels/link/transmit/slot_shaper.h"
-
 #include <deque>
+#include <gnuradio/eppm/packet_settings.h>
 
 namespace gr::eppm::link
 {
 
-//! How light from 0 to 1 becomes an output sample.
+//! How light from 0 to 1 becomes an output sample: bias + amplitude * light.
 struct drive {
     double amplitude, bias;
 
@@ -26,20 +26,25 @@ public:
         bool starts_burst = false, ends_burst = false;
     };
 
-    transmitter(framer frames, double samples_per_slot, bool continuous, size_t padding,
-                drive levels);
+    //! Throws std::invalid_argument, with the reason, for settings that the link cannot carry.
+    explicit transmitter(const packet_settings& given);
 
     void enqueue(bytes payload);
+    //! Payloads that have not been begun.
     size_t queued() const { return d_queue.size(); }
+    //! Frames that are complete.
     uint64_t sent() const { return d_sent; }
 
     framer& frames() { return d_frames; }
     drive levels() const { return d_next_levels; }
+    //! They take effect between frames.
     void set_levels(drive levels) { d_next_levels = levels.checked(); }
 
     //! Makes the next samples. False if there are none: between bursts, or after the last
     //! ones if `ending` says that no more payloads will come.
     bool next(bool ending, piece& out);
+    //! Begins a new stream. A frame that was cut off is sent again, whole.
+    void restart();
 
 private:
     bool choose(bool ending, piece& out);
@@ -51,7 +56,9 @@ private:
     bool d_continuous;
     size_t d_padding;
     drive d_next_levels, d_levels;
+
     std::deque<bytes> d_queue;
+    bytes d_current;
     size_t d_padding_left = 0;
     bool d_lit = false; // A continuous stream has begun, and has not had its padding.
     uint64_t d_sent = 0;

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/eppm/air_codes.h>
+#include <gnuradio/eppm/scheme.h>
+#include <optional>
+
+namespace gr::eppm
+{
+
+//! What a packet transmitter sends.
+struct packet_settings {
+    //! Of several, each packet has the one whose duty is nearest to the dimming level.
+    std::vector<scheme::sptr> schemes;
+    air_codes standard_codes;    //!< At least those of `schemes`.
+    double samples_per_slot = 4; //!< The sample rate over the slot rate.
+    bool fec = true;             //!< Whether payloads have forward error correction.
+    //! The mean light, from 0.05 to 0.95 of the peak. Without it, the first scheme's duty.
+    std::optional<double> dimming;
+    bool continuous = false;          //!< Idle light between packets, in place of tagged bursts.
+    double amplitude = 0.8;           //!< The output's swing from dark to fully lit.
+    double bias = 0;                  //!< The output in the dark.
+    std::vector<int32_t> permutation; //!< An interleaver, or empty for none.
+    int overlap = 1;                  //!< The width of each pulse, in slots.
+    int64_t padding = 2048; //!< Dark samples after each burst, or after a continuous stream.
+};
+
+} // namespace gr::eppm

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/format/fec/fec.h"
+#include <optional>
+
+namespace gr::eppm::link
+{
+
+//! What the receiver measured of a frame.
+struct frame_quality {
+    double snr;    //!< The light's variance over the error's in one equalised slot, as a ratio.
+    double period; //!< Samples in a slot, on average over the frame.
+    double level;  //!< The mean light, from 0 to 1.
+    bool inverted; //!< Whether more light gave a lower sample.
+};
+
+//! Takes one frame's payload from samples to bytes, as they arrive.
+class demodulator
+{
+public:
+    virtual ~demodulator() = default;
+
+    //! Reads what has arrived. True once the payload is complete.
+    virtual bool read() = 0;
+    //! No input before this instant is needed any more.
+    virtual double horizon() const = 0;
+    //! The data of a complete payload, or nothing if its CRC is wrong.
+    virtual std::optional<bytes> decode(fec_codes& codes) = 0;
+    //! That of a complete payload.
+    virtual frame_quality quality() const = 0;
+};
+
+} // namespace gr::eppm::link

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/receive/demodulate/linear_demodulator.h"
+
+#include "kernels/link/format/checksum.h"
+#include "kernels/link/format/fec/whitening.h"
+#include "kernels/link/format/v1/header.h"
+#include <algorithm>
+
+namespace gr::eppm::link
+{
+namespace
+{
+
+constexpr size_t batch_slots = 256; // Between corrections, unless one symbol is longer.
+constexpr size_t piece_slots = 512; // Equalised at a time, which bounds the samples held.
+constexpr float gain_step = 0.1f;   // Follows a fade within ten batches, and averages their noise.
+
+} // namespace
+
+linear_demodulator::linear_demodulator(const sampler& input, frame_lock lock,
+                                       constellation::sptr symbols, const fec_code& code)
+    : d_input(input), d_lock(std::move(lock)), d_symbols(std::move(symbols)),
+      d_layout(d_lock.fields, d_symbols->slots()),
+      d_total(d_symbols->symbols_for(code.coded_bits(d_lock.fields.length + crc32_bytes))),
+      d_batch(std::max<size_t>(1, batch_slots / position(1))), d_soft(d_total * d_symbols->bits())
+{
+}
+
+bool linear_demodulator::read()
+{
+    while (d_done < d_total) {
+        const size_t count = std::min(d_batch, d_total - d_done);
+        if (!equalise(position(d_done + count) - position(d_done)))
+            return false;
+        decide(count);
+        track();
+        d_values.clear();
+        d_done += count;
+    }
+    return true;
+}
+
+std::optional<bytes> linear_demodulator::decode(fec_codes& codes)
+{
+    const header& fields = d_lock.fields;
+    bytes data = whitened(codes[fields.fec].decode(d_soft.data(), fields.length + crc32_bytes));
+    if (!remove_crc32(v1::pack_fields(fields), data))
+        return std::nullopt;
+    return data;
+}
+
+frame_quality linear_demodulator::quality() const
+{
+    const double slots = air_format_1().opening_chips() + position(d_total);
+    return {d_lock.snr, (d_lock.clock.grid().start - d_lock.start) / slots,
+            d_layout.level(d_symbols->duty()), d_lock.filter.inverted()};
+}
+
+bool linear_demodulator::equalise(size_t slots)
+{
+    while (d_values.size() < slots) {
+        const size_t count = std::min(piece_slots, slots - d_values.size());
+        if (!equaliser::can_read(d_input, d_lock.clock.grid(), count))
+            return false;
+        d_lock.filter.read(d_input, d_lock.clock.grid(), count, d_values);
+        d_lock.clock.advance(count);
+    }
+    return true;
+}
+
+void linear_demodulator::decide(size_t count)
+{
+    const size_t slots = d_symbols->slots(), bits = d_symbols->bits();
+    d_received.resize(count * slots);
+    d_decided.resize(count * slots);
+    d_layout.gather(d_values.centres.data(), d_done * slots, d_received);
+    for (size_t i = 0; i < count; ++i)
+        d_symbols->read(&d_received[i * slots], &d_soft[(d_done + i) * bits],
+                        &d_decided[i * slots]);
+    d_layout.spread(d_decided, d_done * slots, d_light);
+}
+
+void linear_demodulator::track()
+{
+    const size_t count = d_light.size();
+    timing_error error = zero_crossing_error(d_values.edges, d_light.data());
+    error.late -= d_lock.timing_bias;
+    d_lock.clock.correct(error, count);
+
+    const float level = mean(d_light.data(), count);
+    for (auto& slot : d_light)
+        slot -= level;
+    const float energy = dot(d_light.data(), d_light.data(), count);
+    if (energy > 0) {
+        const float gain = dot(d_light.data(), d_values.centres.data(), count) / energy;
+        d_lock.filter.scale(1 - gain_step * limited(gain - 1, 1.0f));
+    }
+}
+
+} // namespace gr::eppm::link

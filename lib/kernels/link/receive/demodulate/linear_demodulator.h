@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/format/constellation.h"
+#include "kernels/link/format/v1/spacing.h"
+#include "kernels/link/receive/demodulate/demodulator.h"
+#include "kernels/link/receive/train/synchroniser.h"
+
+namespace gr::eppm::link
+{
+
+//! A payload of air format 1, through the linear equaliser that its opening trained. Its
+//! decisions keep the clock and the gain on track.
+class linear_demodulator final : public demodulator
+{
+public:
+    //! `input` is the matched filter of one slot, and must outlive the demodulator. `code` is the
+    //! FEC that the header names.
+    linear_demodulator(const sampler& input, frame_lock lock, constellation::sptr symbols,
+                       const fec_code& code);
+
+    bool read() override;
+    double horizon() const override { return d_lock.clock.grid().at(-2.0 * equaliser::reach); }
+    std::optional<bytes> decode(fec_codes& codes) override;
+    frame_quality quality() const override;
+
+private:
+    size_t position(size_t symbol) const { return d_layout.position(symbol * d_symbols->slots()); }
+    bool equalise(size_t slots);
+    void decide(size_t count);
+    void track();
+
+    const sampler& d_input;
+    frame_lock d_lock;
+    constellation::sptr d_symbols;
+    v1::spacing d_layout;
+    size_t d_total, d_batch, d_done = 0; // In symbols.
+    slot_values d_values;
+    floats d_received, d_decided, d_light, d_soft;
+};
+
+} // namespace gr::eppm::link

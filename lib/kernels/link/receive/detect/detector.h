@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/receive/detect/correlator.h"
+#include "kernels/link/receive/sampler.h"
+
+namespace gr::eppm::link
+{
+
+//! Searches the input for the preambles of some air formats. It samples the input twice a chip,
+//! once for all of their correlators.
+class detector
+{
+public:
+    //! `input` is the matched filter of one slot, and must outlive the detector.
+    detector(const sampler& input, const std::vector<const air_format*>& formats);
+
+    //! Samples from before the stream's start that it reads, at `width` samples a slot.
+    static size_t history(double width);
+
+    //! Searches the input that has arrived, and appends to `found`.
+    void scan(std::vector<candidate>& found);
+    //! No later candidate will need input from before this slot.
+    double horizon() const;
+
+private:
+    const sampler* d_input;
+    int64_t d_next_chip;
+    chip_phases d_chips;
+    std::vector<std::unique_ptr<preamble_correlator>> d_correlators;
+};
+
+} // namespace gr::eppm::link

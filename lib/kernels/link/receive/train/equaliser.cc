@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/receive/train/equaliser.h"
+
+#include "kernels/simd/fir.h"
+#include "kernels/simd/vector_math.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::eppm::link
+{
+namespace
+{
+
+static_assert(equaliser::max_taps <= regression::max_columns);
+
+// Tap positions in half slots, the most useful first.
+constexpr std::array<int, equaliser::max_taps> tap_order{
+    0,  -2,  2,  -1,  1,  -4,  4,  -3,  3,  -6,  6,  -5,  5,  -8,  8, -10,
+    10, -12, 12, -14, 14, -16, 16, -18, 18, -20, 20, -22, 22, -24, 24};
+
+//! Symbols are decided whatever their offset, so slow drift is no error in training either.
+void remove_drift(float* x, size_t count)
+{
+    constexpr size_t piece = 32;
+    for (size_t first = 0; first < count; first += piece) {
+        const size_t n = std::min(piece, count - first);
+        const float offset = mean(x + first, n);
+        for (size_t i = first; i < first + n; ++i)
+            x[i] -= offset;
+    }
+}
+
+} // namespace
+
+void equaliser::sample(const sampler& input, slot_grid grid, size_t count, size_t margin)
+{
+    d_input.resize(2 * (count + margin));
+    input.read(grid.at(-0.5 * margin), grid.period / 2, d_input.size(), d_input.data());
+}
+
+equaliser::fit equaliser::train(const sampler& input, slot_grid grid, const floats& known,
+                                size_t tap_limit)
+{
+    const size_t count = known.size();
+    sample(input, grid, count, 2 * reach);
+    const size_t stride = column_stride(count);
+    float* columns = kernels::scratch((tap_limit + 1) * stride);
+    float* target = columns + tap_limit * stride;
+    for (size_t tap = 0; tap < tap_limit; ++tap) {
+        const float* first = &d_input[2 * reach] + tap_order[tap];
+        float* column = columns + tap * stride;
+        for (size_t slot = 0; slot < count; ++slot)
+            column[slot] = first[2 * slot];
+    }
+    std::copy(known.begin(), known.end(), target);
+    for (float* column = columns; column <= target; column += stride) {
+        remove_drift(column, count);
+        std::fill(column + count, column + stride, 0.0f);
+    }
+
+    const regression best = regress(columns, tap_limit, target, count);
+    d_inverted = dot(columns, target, count) < 0;
+    keep(best);
+    return {best.explained, best.snr};
+}
+
+void equaliser::keep(const regression& best)
+{
+    int margin = 0;
+    for (size_t tap = 0; tap < best.used; ++tap)
+        margin = std::max(margin, std::abs(tap_order[tap]));
+    d_taps.assign(2 * margin + 1, 0);
+    for (size_t tap = 0; tap < best.used; ++tap)
+        d_taps[margin - tap_order[tap]] =
+            static_cast<float>(limited(best.weights[tap] / best.gain, 1e20));
+}
+
+void equaliser::read(const sampler& input, slot_grid grid, size_t count, slot_values& out)
+{
+    sample(input, grid, count, d_taps.size() / 2);
+    d_output.resize(2 * count);
+    kernels::fir(&d_input[d_taps.size() - 1], d_output.size(), d_taps, 0, d_output.data());
+    const size_t before = out.size();
+    out.centres.resize(before + count);
+    out.edges.resize(before + count);
+    for (size_t slot = 0; slot < count; ++slot) {
+        out.centres[before + slot] = d_output[2 * slot];
+        out.edges[before + slot] = d_output[2 * slot + 1];
+    }
+}
+
+void equaliser::scale(float factor)
+{
+    for (auto& tap : d_taps)
+        tap = limited(tap * factor, 1e20f);
+}
+
+} // namespace gr::eppm::link

@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From the arguments of the packet link's blocks and functions to what its kernels take."""
+
+import functools
+from typing import Any, TypeAlias
+
+from ... import _native
+from ...schemes import difference_sets
+from ...schemes.codes import Code
+from ...schemes.multilevel import Multilevel
+from ...schemes.permutations import PermutationLike, checked_permutation
+
+LinkScheme: TypeAlias = Code | Multilevel
+CodeTable: TypeAlias = dict[tuple[int, int], list[int]]
+
+SAMPLES_PER_SLOT = 4.0
+
+
+@functools.cache
+def _standard_codes(lengths: frozenset[int] | None = None) -> CodeTable:
+    """The offsets that a header's Q and K stand for. The long codes are slow to build."""
+    return {
+        (q, k): list(difference_sets.offsets(q, k, lam))
+        for q, k, lam in difference_sets.known()
+        if 1 < k < q / 2 and (lengths is None or q in lengths)
+    }
+
+
+def _dimming_ladder() -> list[LinkScheme]:
+    """Short codes across the range of duties; the first is for a lamp that is not dimmed."""
+    codes = [Code(11, 5, 2), Code(13, 4, 1), Code(21, 5, 1), Code.ppm(8), Code.ppm(16)]
+    return [*codes, *(code.complement() for code in codes)]
+
+
+def _checked(scheme: LinkScheme | None) -> LinkScheme | None:
+    if scheme is not None and not isinstance(scheme, Code | Multilevel):
+        raise ValueError(f"the packet link carries a Code or a Multilevel, not {scheme!r}")
+    return scheme
+
+
+def _order(permutation: PermutationLike | None) -> list[int]:
+    if permutation is None or (isinstance(permutation, list | tuple) and not permutation):
+        return []
+    return checked_permutation(permutation)
+
+
+def transmitter_settings(
+    scheme: LinkScheme | None,
+    samples_per_slot: float,
+    *,
+    permutation: PermutationLike | None = None,
+    **plain: Any,
+) -> _native.PacketSettings:
+    """The settings for the arguments of `packet_tx`. Those in `plain` are passed on as they are."""
+    settings = _native.PacketSettings()
+    given, order = _checked(scheme), _order(permutation)
+    schemes = _dimming_ladder() if given is None else [given]
+    settings.schemes = schemes[:1] if order else schemes  # a permutation fits one length only
+    settings.standard_codes = _standard_codes(frozenset(each.length for each in schemes))
+    settings.permutation = order
+    for name, value in {"samples_per_slot": samples_per_slot, **plain}.items():
+        if not hasattr(settings, name):
+            raise TypeError(f"the packet transmitter has no argument {name!r}")
+        try:
+            setattr(settings, name, value)
+        except TypeError:
+            raise TypeError(f"{name} cannot be {value!r}") from None
+    return settings
+
+
+def receiver_arguments(
+    samples_per_slot: float, scheme: LinkScheme | None, permutation: PermutationLike | None
+) -> tuple[float, CodeTable, LinkScheme | None, list[int]]:
+    """What the native receiver takes, for the arguments of `packet_rx`."""
+    if isinstance(samples_per_slot, _native.Scheme):
+        raise ValueError(
+            "packet_rx takes samples_per_slot first, and reads the code from each header"
+        )
+    return samples_per_slot, _standard_codes(), _checked(scheme), _order(permutation)
