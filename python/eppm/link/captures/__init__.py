@@ -1,76 +1,66 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recorded samples: sound files, raw float32, SigMF and oscilloscope CSV."""
+"""Recorded samples, in files and pipes: sound, bare samples, SigMF and instruments' tables."""
 
-import os
-from dataclasses import dataclass, replace
-from pathlib import Path
+import warnings
+from dataclasses import dataclass
 
 import numpy as np
 
-from ... import checks
-from . import sigmf
-from .recording import Recording, Samples, open_binary, open_sound
-from .scope import open_scope
+from ...files import FilePath
+from .formats import FORMATS, Samples
+from .kinds import open_recording
+from .recording import Recording
 
-RAW_SUFFIXES = (".f32", ".raw")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
-_SOUND_SUFFIXES = (".wav", ".flac")
-_SOUND_MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM", b"OggS", b"caff", b".snd")
+__all__ = ["FORMATS", "Capture", "Recording", "check_channel", "open_recording", "read_capture"]
 
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """One channel of a recording. `sample_rate` is None if the file does not give it."""
+    """One channel of a recording.
+
+    Attributes:
+        samples: float32, with integers scaled to ±1, and a table's mV and µV to volts.
+        sample_rate: in S/s, or None if the file does not give it.
+        channels: how many the recording has. I and Q count as two.
+        centre: the frequency that the radio was tuned to, in Hz, if SigMF metadata gives it.
+    """
 
     samples: Samples
     sample_rate: float | None
     channels: int
-
-
-def _open_by_kind(path: Path, sample_rate: float | None) -> Recording:
-    suffix = path.suffix.lower()
-    if suffix in sigmf.SUFFIXES:
-        return sigmf.open_sigmf(path)
-    if path.exists() and not path.is_file():
-        raise ValueError(f"{path}: not a regular file")
-    with path.open("rb") as stream:
-        mark = stream.read(4)
-    if not mark:
-        raise ValueError(f"{path}: the file is empty")
-    if mark in _SOUND_MARKS or suffix in _SOUND_SUFFIXES:
-        return open_sound(path)
-    if suffix in RAW_SUFFIXES:
-        return open_binary(path)
-    if suffix in _TABLE_SUFFIXES:
-        return open_scope(path, sample_rate)
-    known = ", ".join((*_SOUND_SUFFIXES, *RAW_SUFFIXES, *sigmf.SUFFIXES, *_TABLE_SUFFIXES))
-    raise ValueError(f"{path}: unknown kind of recording; the name must end in one of {known}")
-
-
-def open_recording(path: str | os.PathLike[str], sample_rate: float | None = None) -> Recording:
-    """Open a recording of any kind. `sample_rate` overrules the file's own."""
-    if sample_rate is not None:
-        sample_rate = checks.positive("sample_rate", sample_rate)
-    recording = _open_by_kind(Path(path), sample_rate)
-    return replace(recording, sample_rate=sample_rate or recording.sample_rate)
+    centre: float | None = None
 
 
 def check_channel(channel: int, channels: int) -> None:
-    """Refuse a channel number, counted from 1, that does not exist."""
+    """Refuse a `channel`, counted from 1, that is not among so many `channels`."""
     if channel not in range(1, channels + 1):
         raise ValueError(f"there is no channel {channel}: choose from 1 to {channels}")
 
 
 def read_capture(
-    path: str | os.PathLike[str], *, channel: int = 1, sample_rate: float | None = None
+    path: FilePath, *, channel: int = 1, sample_rate: float | None = None, format: str | None = None
 ) -> Capture:
-    """Read WAV, FLAC, raw float32, SigMF or oscilloscope CSV into `.samples` and `.sample_rate`.
+    """Read one channel of a sound file, bare samples, SigMF or an instrument's table.
 
-    Channels count from 1, as on an oscilloscope. `sample_rate` overrules the file's own.
+    What is amiss but does not stop the reading, such as a wrong header, gives a UserWarning.
+
+    Args:
+        path: a file, a named pipe, or "-" for standard input.
+        channel: counted from 1, as on an oscilloscope. I is 1 and Q is 2.
+        sample_rate: in S/s. It overrules the file's own.
+        format: where neither the content nor the name tells: "csv", or bare samples as "u8",
+            "s8", "u16", "s16", "s24", "s32", "f32" or "f64", with "c" in front for I and Q.
+
+    Returns:
+        An object with `samples` (float32), `sample_rate` (S/s, or None if the file does not give
+        it), `channels` (their number) and `centre` (SigMF's frequency in Hz, or None).
     """
-    recording = open_recording(path, sample_rate)
+    recording = open_recording(path, sample_rate, format)
     check_channel(channel, recording.channels)
-    blocks = [block[:, channel - 1].copy() for block in recording.blocks()]
+    blocks = [block[:, int(channel) - 1].copy() for block in recording.blocks() if len(block)]
     if not blocks:
-        raise ValueError(f"{path}: holds no samples")
-    return Capture(np.concatenate(blocks), recording.sample_rate, recording.channels)
+        raise ValueError("; ".join([f"{recording.name}: holds no samples", *recording.warnings]))
+    for warning in recording.warnings:
+        warnings.warn(warning, stacklevel=2)
+    samples = np.concatenate(blocks)
+    return Capture(samples, recording.sample_rate, recording.channels, recording.centre)

@@ -1,95 +1,91 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What every reader of sample files offers, and the readers of sound and raw files."""
+"""What every reader of sample files offers."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
-Samples = NDArray[np.float32]
+from .formats import Samples
+from .survey import Survey
 
 BLOCK_SAMPLES = 1 << 16
-_LARGEST_HEADER = 16384
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Recording:
-    """A file of samples that has been opened but not read.
+    """Samples that have been opened but not read.
 
-    `blocks()` yields arrays of shape (n, channels), so that a file of any length fits in memory.
-    `layout` is "sound" or "float32" where one of GNU Radio's own sources can read `path`.
+    Attributes:
+        name: what messages call the file.
+        kind: what it was taken for, such as "WAV of 16-bit integers".
+        sample_rate: in S/s, or None if the file does not give it.
+        channels: how many there are. I and Q count as two.
+        read: yields the samples. Callers use `blocks`.
+        length: the samples in each channel, or None until they have been read.
+        full_scale: the level at which samples clip, if the format has one.
+        step: the distance between two levels of an integer format.
+        iq: whether the file says that its channels are I and Q.
+        centre: the frequency that the radio was tuned to, in Hz, if the file gives it.
+        bare: whether the samples have no header, and so cannot give their rate.
+        piped: whether they come through a pipe, and can be read only once.
+        warnings: what is amiss or in doubt. Reading may add to it.
+        misreading: says why the bytes that were read seem to be in another format, if they do.
     """
 
-    path: Path
+    name: str
+    kind: str
     sample_rate: float | None
     channels: int
-    blocks: Callable[[], Iterator[Samples]]
-    layout: Literal["sound", "float32", "other"] = "other"
+    read: Callable[[], Iterator[Samples]]
+    length: int | None = None
+    full_scale: float | None = None
+    step: float = 0.0
+    iq: bool = False
+    centre: float | None = None
+    bare: bool = False
+    piped: bool = False
+    warnings: list[str] = field(default_factory=list)
+    misreading: Callable[[], str | None] = lambda: None
+    _survey: Survey | None = field(default=None, init=False)
 
+    def blocks(self) -> Iterator[Samples]:
+        """Yield arrays of shape (n, channels) to the real end, so that any length fits in memory.
 
-def as_samples(values: NDArray[np.generic]) -> Samples:
-    """Convert to float32, where a value too large becomes infinite."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        return values.astype(np.float32)
+        While a pipe is idle, n is 0 ten times a second, so that the caller can stop.
+        """
+        self._survey = survey = Survey(self.channels, self.full_scale, self.step)
+        for block in self.read():
+            survey.add(block)
+            yield block
+        self.length = survey.length
 
+    def warn(self, text: str) -> None:
+        """Add `text` to the warnings, once, after the file's name."""
+        if (warning := f"{self.name}: {text}") not in self.warnings:
+            self.warnings.append(warning)
 
-def open_sound(path: Path) -> Recording:
-    """Open WAV, FLAC or whatever else libsndfile reads."""
-    import soundfile
+    def describe(self, sample_rate: float | None = None) -> str:
+        """Say in one line what the file was taken for, at its own `sample_rate` or at this one."""
+        rate = sample_rate or self.sample_rate
+        parts = [self.kind, f"{rate:,.10g} S/s" if rate else "no sample rate"]
+        if rate and not self.sample_rate:
+            parts[-1] += " (assumed)"
+        parts.append(f"{self.channels} channel{'s' * (self.channels > 1)}{' (I and Q)' * self.iq}")
+        if self.centre is not None:
+            parts.append(f"tuned to {self.centre:,.12g} Hz")
+        if self.length is None:
+            parts.append("read until it ends")
+        else:
+            seconds = f"{self.length / rate:.4g} s in " if rate else ""
+            parts.append(f"{seconds}{self.length:,} samples")
+        return f"{self.name}: {', '.join(parts)}"
 
-    def unreadable(error: RuntimeError) -> ValueError:
-        return ValueError(f"{path}: unreadable sound file: {getattr(error, 'error_string', error)}")
+    def diagnose(self, channels: Sequence[int] | None = None) -> list[str]:
+        """Say what is wrong with the samples read so far, and with the file.
 
-    def blocks() -> Iterator[Samples]:
-        frames = max(1, BLOCK_SAMPLES // info.channels)
-        try:
-            with soundfile.SoundFile(bytes(path)) as sound:
-                while len(block := sound.read(frames, dtype="float32", always_2d=True)):
-                    yield block
-        except RuntimeError as error:
-            raise unreadable(error) from None
-
-    try:
-        info = soundfile.info(bytes(path))
-    except RuntimeError as error:
-        raise unreadable(error) from None
-    if info.frames == 0 and path.stat().st_size > _LARGEST_HEADER:
-        raise ValueError(
-            f"{path}: its header gives a length of zero, as when a recorder is cut off; "
-            "`sox --ignore-length` makes a readable copy"
-        )
-    if info.frames == 0:
-        raise ValueError(f"{path}: holds no samples")
-    return Recording(path, float(info.samplerate), info.channels, blocks, "sound")
-
-
-def open_binary(
-    path: Path,
-    dtype: str = "<f4",
-    channels: int = 1,
-    sample_rate: float | None = None,
-    span: tuple[int, int] | None = None,
-) -> Recording:
-    """Open interleaved samples in the bytes `span` of a file, with integers scaled to ±1."""
-    item = np.dtype(dtype)
-    start, stop = span or (0, path.stat().st_size)
-    frames = (stop - start) // (item.itemsize * channels)
-    if frames <= 0:
-        raise ValueError(f"{path}: holds no samples")
-    full_scale = 1.0 if item.kind == "f" else 2.0 ** (8 * item.itemsize - 1)
-    middle = 1.0 if item.kind == "u" else 0.0
-
-    def blocks() -> Iterator[Samples]:
-        step = max(1, BLOCK_SAMPLES // channels)
-        with path.open("rb") as stream:
-            stream.seek(start)
-            for done in range(0, frames, step):
-                raw = np.fromfile(stream, item, min(step, frames - done) * channels)
-                scaled = raw if item.kind == "f" else raw / full_scale - middle
-                yield as_samples(scaled).reshape(-1, channels)
-
-    is_plain = item == np.float32 and channels == 1 and (start, stop) == (0, path.stat().st_size)
-    return Recording(path, sample_rate, channels, blocks, "float32" if is_plain else "other")
+        Args:
+            channels: those that were listened to, counted from 1. None means all.
+        """
+        if misreading := self.misreading():
+            return [f"{self.name}: {misreading}"]
+        findings = self._survey.findings(channels) if self._survey else []
+        return [*(f"{self.name}: {each}" for each in findings), *self.warnings]

@@ -4,13 +4,14 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...files.tables import Table, read_table
-from .recording import Recording, Samples, as_samples
+from .formats import Samples, as_samples
+from .inputs import Input
+from .recording import Recording
 from .timebase import measured_rate, stated_rate
 
 _TIME = re.compile(r"(time|zeit|temps|tiempo|tempo|tijd|x-axis|(t|x)\b(?! sequence))", re.I)
@@ -53,13 +54,13 @@ def _to_base_unit(label: str) -> float:
     return 1.0 if not small else 1e-3 if small[1] == "m" else 1e-6
 
 
-def open_scope(path: Path, sample_rate: float | None = None) -> Recording:
+def open_scope(source: Input, sample_rate: float | None = None) -> Recording:
     """Open a table of samples. Its times are not looked at if `sample_rate` is given."""
-    table = read_table(path)
+    table = read_table(source.as_file())
     time, axes = _find_axes(table, next(table.blocks()))
     channels = [i for i in range(len(table.labels)) if i not in axes]
     if not channels:
-        raise ValueError(f"{path}: has a column of times but none of samples")
+        raise ValueError(f"{source.name}: has a column of times but none of samples")
     if sample_rate is None:
         sample_rate = stated_rate(table) if time is None else measured_rate(table, time)
     scales = np.array([_to_base_unit(table.labels[i]) for i in channels])
@@ -67,4 +68,4 @@ def open_scope(path: Path, sample_rate: float | None = None) -> Recording:
     def blocks() -> Iterator[Samples]:
         return (as_samples(block[:, channels] * scales) for block in table.blocks())
 
-    return Recording(path, sample_rate, len(channels), blocks)
+    return Recording(source.name, "table", sample_rate, len(channels), blocks)

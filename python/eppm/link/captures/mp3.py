@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The true length of an MP3 file, from its frames (MPEG audio layer III, ISO 11172-3).
+
+libsndfile stops at the length in the file's Xing tag, or else at a guess from the first frame's
+bit rate. That is short for files that were joined, or written through a pipe at a variable rate.
+"""
+
+import io
+import struct
+from collections.abc import Iterator
+
+from .inputs import Input
+
+_RATES = (44100, 48000, 32000)
+_MPEG_1 = 3
+_KILOBITS_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
+_KILOBITS_2 = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
+_FRAME_COUNT_FLAG = 1
+
+
+def _frame_bytes(head: bytes) -> int:
+    """The size of the frame with this header, or 0 if it is no header."""
+    if len(head) < 4 or head[0] != 0xFF or head[1] & 0xE6 != 0xE2:
+        return 0
+    version, speed, rate = head[1] >> 3 & 3, head[2] >> 4, head[2] >> 2 & 3
+    if version == 1 or speed in (0, 15) or rate == 3:
+        return 0
+    sample_rate = _RATES[rate] // {_MPEG_1: 1, 2: 2, 0: 4}[version]
+    samples, kilobits = (1152, _KILOBITS_1) if version == _MPEG_1 else (576, _KILOBITS_2)
+    return samples // 8 * 1000 * kilobits[speed - 1] // sample_rate + (head[2] >> 1 & 1)
+
+
+def _id3_bytes(head: bytes) -> int:
+    """The size of the ID3v2 tag with this header, whose length has seven bits to a byte, or 0."""
+    if len(head) < 10 or not head.startswith(b"ID3"):
+        return 0
+    return 10 + sum((byte & 0x7F) << 7 * i for i, byte in enumerate(reversed(head[6:10])))
+
+
+def is_mp3(source: Input) -> bool:
+    """Tell whether `source` starts, after any tag, with three frames. Samples can look like one."""
+    at = _id3_bytes(source.read_at(0, 10))
+    for _ in range(3):
+        if not (size := _frame_bytes(source.read_at(at, 4))):
+            return False
+        at += size
+    return True
+
+
+def _frames(content: bytes) -> Iterator[bytes]:
+    """Yield the whole frames. After tags or damage, a frame counts only if another follows it."""
+    at, expected = _id3_bytes(content[:10]), -1
+    while (at := content.find(b"\xff", at)) >= 0:
+        end = at + _frame_bytes(content[at : at + 4])
+        if at < end <= len(content) and (at == expected or _frame_bytes(content[end : end + 4])):
+            yield content[at:end]
+            at = expected = end
+        else:
+            at += 1
+
+
+def _tag_offset(frame: bytes) -> int:
+    """Where a Xing tag would lie: after the header and the side information."""
+    mono = frame[3] >> 6 == 3
+    return 4 + ((32, 17) if frame[1] >> 3 & 3 == _MPEG_1 else (17, 9))[mono]
+
+
+def _stated_frames(frame: bytes) -> int | None:
+    mark, flags, count = struct.unpack_from(">4sII", frame.ljust(48, b"\0"), _tag_offset(frame))
+    return count if mark in (b"Xing", b"Info") and flags & _FRAME_COUNT_FLAG else None
+
+
+def with_true_length(source: Input) -> tuple[Input, str | None]:
+    """Return `source`, or a copy whose tag counts all its frames, and what was wrong with it."""
+    frames = list(_frames(source.as_file().read_bytes()))
+    sound = [frame for frame in frames if _stated_frames(frame) is None]
+    if not sound or (stated := _stated_frames(frames[0])) == len(sound):
+        return source, None
+    # The first frame's header, with no CRC, and at the top bit rate so that the tag fits.
+    head = bytes([0xFF, sound[0][1] | 1, 0xE0 | sound[0][2] & 0x0C, sound[0][3]])
+    tag = struct.pack(">4sII", b"Xing", _FRAME_COUNT_FLAG, len(sound))
+    first = (head.ljust(_tag_offset(head), b"\0") + tag).ljust(_frame_bytes(head), b"\0")
+    content = b"".join([first, *sound])
+    copy = Input(source.name, lambda: io.BytesIO(content))
+    if stated is None or abs(stated - len(sound)) <= 1:  # encoders differ on counting the tag
+        return copy, None
+    cause = "it is cut short or damaged" if len(sound) < stated else "all of them are read"
+    return copy, f"its header gives {stated:,} frames, but it holds {len(sound):,}: {cause}"

@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""FLAC, Ogg, Opus, MP3 and the other sound files that libsndfile decodes."""
+
+import os
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import mp3
+from .formats import Samples
+from .inputs import Input, plain_file
+from .recording import BLOCK_SAMPLES, Recording
+
+SUFFIXES = (".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".au", ".caf")
+
+_MARKS = (
+    rb"RIF[FX]....WAVE|RF64|riff\x2e\x91|fLaC|FORM....(AIF|8SV)|OggS|caff|\.snd|ID3[\x02-\x04]\0"
+)
+_MARKS += rb"|NIST_1A|Creative Voice"
+_UNKNOWN_LENGTH = 1 << 62
+_SAMPLE_BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 8, "ALAW": 8, "PCM_16": 16, "PCM_24": 24}
+_SAMPLE_BITS |= {"PCM_32": 32, "FLOAT": 32, "DOUBLE": 64}
+_LARGEST_HEADER = 16384
+_LONGEST_OGG_PAGE = 65307
+
+
+def is_sound(source: Input) -> bool:
+    """Tell whether `source` starts as a sound file does."""
+    marked = re.match(_MARKS, source.read_at(0, 16), re.DOTALL)
+    return bool(marked) or mp3.is_mp3(source)
+
+
+def how_to_convert(source: Input) -> str:
+    """Return advice that turns `source` into a file that can be read."""
+    if source.piped:
+        return "convert it on the way, with `ffmpeg -i - -f wav -`"
+    old = Path(source.name)
+    new = old.with_name(f"{old.stem}{'-converted' * (old.suffix.lower() == '.wav')}.wav")
+    return f"convert it with `{shlex.join(['ffmpeg', '-i', str(old), str(new)])}`"
+
+
+@contextmanager
+def _decoder(source: Input) -> Iterator[Any]:
+    import soundfile
+
+    class Forward(soundfile.SoundFile):  # type: ignore[misc]
+        """soundfile seeks after each read, which fails in a file with no true length."""
+
+        def seekable(self) -> bool:
+            return False
+
+    # By descriptor, so that neither library goes by the name's extension.
+    with source.as_file().open("rb", buffering=0) as file:
+        try:
+            sound = Forward(os.dup(file.fileno()))  # libsndfile closes it, even when it fails
+        except RuntimeError as error:
+            cause = str(getattr(error, "error_string", error)).rstrip(". ")
+            raise ValueError(
+                f"{source.name}: unreadable sound file ({cause}); if it plays elsewhere, "
+                f"{how_to_convert(source)}"
+            ) from None
+        with sound:
+            yield sound
+
+
+def _decode(source: Input, recording: Recording, stated: int | None) -> Iterator[Samples]:
+    """Yield all that can be decoded, past any damage, and warn if it is not what was `stated`."""
+    done, damaged = 0, False
+    with _decoder(source) as sound:
+        while True:
+            block = np.full((BLOCK_SAMPLES // sound.channels, sound.channels), np.nan, np.float32)
+            try:
+                count = len(sound.read(out=block))
+            except RuntimeError:
+                count, damaged = int(np.sum(~np.isnan(block[:, 0]))), True
+            if not count:
+                break
+            done += count
+            yield block[:count]
+        rate = sound.samplerate
+    if stated and done < stated:
+        recording.warn(
+            f"its header gives a length of {stated / rate:.4g} s, but only {done / rate:.4g} s "
+            "can be decoded: it is cut short or damaged"
+        )
+    elif damaged:
+        recording.warn(f"it is cut short or damaged; {done / rate:.4g} s can be decoded")
+
+
+def _ogg_fault(source: Input) -> str | None:
+    """Look at the last page, which must close the stream that the first one opened (RFC 3533)."""
+    file = plain_file(source.as_file())
+    tail = file.read_at(max(0, (file.size or 0) - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
+    page = tail[tail.rfind(b"OggS\0") :].ljust(27, b"\0")
+    if page.startswith(b"OggS") and page[14:18] != file.read_at(14, 4):
+        return f"it holds several streams, and only the first is read; {how_to_convert(source)}"
+    whole = len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])
+    return None if whole and page[5] & 4 else "it is cut short: its stream has no end mark"
+
+
+def _size_fault(source: Input, sound: Any) -> str | None:
+    """Weigh the header of an uncompressed file against the file's size."""
+    stated = sound.frames * sound.channels * _SAMPLE_BITS[sound.subtype] // 8
+    if (size := source.as_file().stat().st_size) > stated + max(_LARGEST_HEADER, stated // 10):
+        return (
+            f"its header accounts for {stated:,} of its {size:,} bytes, and only those are read; "
+            "`sox --ignore-length` makes a copy of them all"
+        )
+    if re.search(
+        r"^\s*(data|riff|SSND|Data Size)\s*: \d+ \(should be", sound.extra_info, re.MULTILINE
+    ):
+        return "its header gives a greater length than it has, as when a file is cut short"
+    return None
+
+
+def open_sound(source: Input) -> Recording:
+    """Open `source` with libsndfile. A pipe is first read to its end, since the decoders seek."""
+    fault = None
+    if mp3.is_mp3(source):
+        source, fault = mp3.with_true_length(source)
+    with _decoder(source) as sound:
+        stated = sound.frames if sound.frames < _UNKNOWN_LENGTH else None
+        is_integer = sound.subtype.startswith("PCM")
+        recording: Recording = Recording(
+            source.name,
+            {"VORBIS": "Ogg Vorbis", "OPUS": "Opus"}.get(sound.subtype, sound.format),
+            float(sound.samplerate),
+            sound.channels,
+            lambda: _decode(source, recording, stated),
+            length=stated,
+            full_scale=1.0,
+            step=2.0 ** (1 - _SAMPLE_BITS[sound.subtype]) if is_integer else 0.0,
+        )
+        if sound.format == "OGG":
+            fault = _ogg_fault(source)
+        elif sound.format != "FLAC" and sound.subtype in _SAMPLE_BITS:
+            fault = _size_fault(source, sound)
+    if fault:
+        recording.warn(fault)
+    if stated is None:
+        recording.length = sum(map(len, recording.read()))
+    if not recording.length:
+        raise ValueError(f"{source.name}: {fault or 'holds no samples'}")
+    return recording
