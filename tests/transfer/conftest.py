@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import random
 import subprocess
+from pathlib import Path
 
 import pytest
+from gnuradio.eppm.cli import main
 from helpers import COMMAND
 
 
@@ -29,3 +31,44 @@ def start():
     for process in started:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture
+def run(cli):
+    """Run gr-eppm, which must succeed."""
+
+    def succeed(*words, **options):
+        result = cli(*words, **options)
+        assert result.returncode == 0, result.stderr
+        return result
+
+    return succeed
+
+
+@pytest.fixture
+def here(capfd):
+    """Run a command line in this process, which starts faster, and return its status and output."""
+
+    def call(line, status=0):
+        got = main(line.split())
+        printed = capfd.readouterr()
+        assert got == status, printed.err
+        return printed.out + printed.err
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def plugin(tmp_path_factory):
+    """Compile a source file of this folder against a library whose `header` is installed."""
+
+    def build(name, header, library):
+        if not Path("/usr/include", header).exists():
+            pytest.skip(f"<{header}> is not installed")
+        built = tmp_path_factory.mktemp(name) / f"{name}.so"
+        compiler = ["c++", "-std=c++17", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+        source = Path(__file__).with_name(f"{name}.cc")
+        subprocess.run([*compiler, source, f"-l{library}", "-o", built], check=True)
+        return built
+
+    return build

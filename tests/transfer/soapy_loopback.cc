@@ -1,49 +1,186 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR device for the tests: what is transmitted goes into the file `path`, and
-// what is received comes out of it. It tunes no lower than `lowest` hertz.
+// A SoapySDR device for the tests, whose `model` imitates what a real driver reports and does.
+//
+// What is transmitted goes into the file `path` as complex floats, and what is received comes out
+// of it. The rate, frequency, bandwidth and gain in force go into PATH.tx or PATH.rx.
 #include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
 #include <SoapySDR/Registry.hpp>
+#include <algorithm>
 #include <chrono>
 #include <complex>
+#include <deque>
 #include <fstream>
 #include <thread>
 
 namespace
 {
 
-constexpr std::streamsize sample_bytes = sizeof(std::complex<float>);
+using sample = std::complex<float>;
+using names = std::vector<std::string>;
+using gains = std::vector<std::pair<std::string, SoapySDR::Range>>;
+
+struct model {
+    SoapySDR::RangeList frequencies, rates;
+    gains tx_gains, rx_gains; // In the order of SOAPY_SDR_TX and SOAPY_SDR_RX, as are the antennas.
+    names tx_antennas, rx_antennas;
+    names formats; // The first is the native one.
+    float full_scale;
+    size_t tx_queue; // Samples that the driver keeps, and drops when the stream is closed.
+};
+
+SoapySDR::RangeList whole_megahertz(int most)
+{
+    SoapySDR::RangeList rates;
+    for (int count = 1; count <= most; ++count)
+        rates.emplace_back(count * 1e6, count * 1e6);
+    return rates;
+}
+
+// The figures are those of SoapyRTLSDR (with an R820T), SoapyHackRF, SoapyPlutoSDR and SoapyLMS7.
+// clang-format off
+const std::map<std::string, model> models = {
+    {"baseband", {{{0, 1e9}}, {{1e5, 1e8}}, {}, {}, {}, {}, {"CF32"}, 1 << 23, 0}},
+    {"rtlsdr", {{{24e6, 1764e6}}, {{225001, 300000}, {900001, 3200000}},
+                {}, {{"TUNER", {0, 49.6}}}, {}, {"RX"}, {"CS8", "CS16", "CF32"}, 128, 0}},
+    {"hackrf", {{{0, 7250e6}}, whole_megahertz(20),
+                {{"VGA", {0, 47}}, {"AMP", {0, 14}}},
+                {{"LNA", {0, 40}}, {"VGA", {0, 62}}, {"AMP", {0, 14}}},
+                {"TX/RX"}, {"TX/RX"}, {"CS8", "CS16", "CF32", "CF64"}, 128, 15 * 131072}},
+    {"plutosdr", {{{70e6, 6e9}}, {{25e6 / 384, 61.44e6}}, {{"PGA", {0, 89}}}, {{"PGA", {0, 73}}},
+                  {"A"}, {"A_BALANCED"}, {"CS16", "CS8", "CS12", "CF32"}, 2048, 0}},
+    {"lime", {{{0, 3.8e9}}, {{1e5, 65e6}},
+              {{"PAD", {0, 52}}, {"IAMP", {-12, 12}}},
+              {{"TIA", {0, 12}}, {"LNA", {0, 30}}, {"PGA", {-12, 19}}},
+              {"NONE", "BAND1", "BAND2"}, {"NONE", "LNAH", "LNAL", "LNAW", "LB1", "LB2"},
+              {"CS16", "CS12", "CF32"}, 2048, 4 << 20}},
+};
+// clang-format on
+
+std::string argument(const SoapySDR::Kwargs& args, const std::string& key, const char* usual)
+{
+    return args.count(key) ? args.at(key) : usual;
+}
 
 class loopback : public SoapySDR::Device
 {
 public:
+    // `lowest`: a Pluto's chip ignores a frequency under this, which is 325 MHz as it is sold.
+    // `overflows`: how many reads report a loss.
     explicit loopback(const SoapySDR::Kwargs& args)
-        : d_path(args.at("path")),
-          d_lowest(args.count("lowest") ? std::stod(args.at("lowest")) : 0.0)
+        : d_name(argument(args, "model", "baseband")), d_model(models.at(d_name)),
+          d_path(args.at("path")), d_lowest(std::stod(argument(args, "lowest", "0"))),
+          d_overflows(std::stoi(argument(args, "overflows", "0")))
     {
     }
 
-    size_t getNumChannels(int) const override { return 1; }
+    size_t getNumChannels(int direction) const override
+    {
+        return d_name != "rtlsdr" || direction == SOAPY_SDR_RX;
+    }
 
+    names listAntennas(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_TX ? d_model.tx_antennas : d_model.rx_antennas;
+    }
+
+    SoapySDR::ArgInfoList getSettingInfo() const override
+    {
+        SoapySDR::ArgInfoList settings(d_name == "rtlsdr");
+        for (auto& setting : settings) {
+            setting.key = "direct_samp";
+            setting.type = SoapySDR::ArgInfo::STRING;
+        }
+        return settings;
+    }
+
+    void writeSetting(const std::string&, const std::string& value) override { d_direct = value; }
+
+    // An RTL-SDR and a Pluto start with their AGC on, and then take no notice of a gain.
+    bool hasGainMode(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_RX && (d_name == "rtlsdr" || d_name == "plutosdr");
+    }
+
+    void setGainMode(int, size_t, bool automatic) override { d_automatic = automatic; }
+
+    names listGains(int direction, size_t) const override
+    {
+        names listed;
+        for (const auto& stage : stages(direction))
+            listed.push_back(stage.first);
+        return listed;
+    }
+
+    SoapySDR::Range getGainRange(int direction, size_t, const std::string& name) const override
+    {
+        for (const auto& [each, range] : stages(direction)) {
+            if (each == name)
+                return range;
+        }
+        return {};
+    }
+
+    void setGain(int direction, size_t channel, double gain) override
+    {
+        if (!hasGainMode(direction, channel) || !d_automatic)
+            d_gain = gain;
+    }
+
+    // An RTL-SDR reports its tuner's range even in direct sampling, which bypasses the tuner.
     SoapySDR::RangeList getFrequencyRange(int, size_t) const override
     {
-        return {SoapySDR::Range(d_lowest, 1e9)};
+        return d_model.frequencies;
     }
 
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
+    void setFrequency(int, size_t, double frequency, const SoapySDR::Kwargs&) override
     {
-        return {SoapySDR::Range(1e5, 1e8)};
+        if (d_name == "rtlsdr" && frequency < (d_direct == "1" || d_direct == "2" ? 0 : 24e6))
+            throw std::runtime_error("setFrequency failed");
+        if (frequency >= d_lowest)
+            d_frequency = std::floor(frequency);
     }
 
-    // Like a real radio, it only comes near the rate that was asked for.
-    void setSampleRate(int, size_t, double rate) override { d_rate = rate * 1.05; }
+    double getFrequency(int, size_t) const override { return d_frequency; }
+
+    SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return d_model.rates; }
+
+    // Like a radio that divides a fixed clock, the plain model only comes near the rate asked for.
+    void setSampleRate(int, size_t, double rate) override
+    {
+        d_rate = d_name == "baseband" ? rate * 1.05 : std::floor(rate);
+    }
 
     double getSampleRate(int, size_t) const override { return d_rate; }
 
-    SoapySDR::Stream* setupStream(int direction, const std::string&, const std::vector<size_t>&,
-                                  const SoapySDR::Kwargs&) override
+    SoapySDR::RangeList getBandwidthRange(int direction, size_t) const override
     {
-        const auto mode = direction == SOAPY_SDR_TX ? std::ios::out : std::ios::in;
-        d_file.open(d_path, mode | std::ios::binary);
+        if (d_name != "lime")
+            return {};
+        if (direction == SOAPY_SDR_TX)
+            return {{5e6, 40e6}, {50e6, 130e6}};
+        return {{1.4001e6, 130e6}};
+    }
+
+    void setBandwidth(int, size_t, double bandwidth) override { d_bandwidth = bandwidth; }
+
+    names getStreamFormats(int, size_t) const override { return d_model.formats; }
+
+    std::string getNativeStreamFormat(int, size_t, double& full_scale) const override
+    {
+        full_scale = d_model.full_scale;
+        return d_model.formats.front();
+    }
+
+    SoapySDR::Stream* setupStream(int direction, const std::string& format,
+                                  const std::vector<size_t>&, const SoapySDR::Kwargs&) override
+    {
+        if (format != SOAPY_SDR_CF32)
+            throw std::runtime_error("the loopback streams only CF32");
+        const bool sends = direction == SOAPY_SDR_TX;
+        d_file.open(d_path, (sends ? std::ios::out : std::ios::in) | std::ios::binary);
+        std::ofstream(d_path + (sends ? ".tx" : ".rx"))
+            << std::fixed << d_rate << ' ' << d_frequency << ' ' << d_bandwidth << ' ' << d_gain;
         return reinterpret_cast<SoapySDR::Stream*>(this);
     }
 
@@ -52,7 +189,12 @@ public:
     int writeStream(SoapySDR::Stream*, const void* const* buffers, size_t count, int&, long long,
                     long) override
     {
-        d_file.write(static_cast<const char*>(buffers[0]), count * sample_bytes);
+        const auto* samples = static_cast<const sample*>(buffers[0]);
+        d_queue.insert(d_queue.end(), samples, samples + count);
+        for (; d_queue.size() > d_model.tx_queue; d_queue.pop_front()) {
+            const sample sent = converted(d_queue.front());
+            d_file.write(reinterpret_cast<const char*>(&sent), sizeof sent);
+        }
         return static_cast<int>(count);
     }
 
@@ -60,19 +202,50 @@ public:
     int readStream(SoapySDR::Stream*, void* const* buffers, size_t count, int&, long long&,
                    long) override
     {
-        d_file.read(static_cast<char*>(buffers[0]), count * sample_bytes);
-        if (d_file.gcount() > 0) {
-            return static_cast<int>(d_file.gcount() / sample_bytes);
+        if (d_overflows > 0) {
+            --d_overflows;
+            return SOAPY_SDR_OVERFLOW;
         }
-        std::this_thread::sleep_for(std::chrono::milliseconds(1));
-        std::fill_n(static_cast<std::complex<float>*>(buffers[0]), count, 0.0f);
+        auto* samples = static_cast<sample*>(buffers[0]);
+        d_file.read(static_cast<char*>(buffers[0]), count * sizeof(sample));
+        if (const size_t got = d_file.gcount() / sizeof(sample)) {
+            std::transform(samples, samples + got, samples,
+                           [this](sample value) { return converted(value); });
+            return static_cast<int>(got);
+        }
+        std::this_thread::sleep_for(std::chrono::duration<double>(count / d_rate));
+        std::fill_n(samples, count, 0.0f);
         return static_cast<int>(count);
     }
 
 private:
-    std::string d_path;
-    double d_lowest;
-    double d_rate = 0.0;
+    const gains& stages(int direction) const
+    {
+        return direction == SOAPY_SDR_TX ? d_model.tx_gains : d_model.rx_gains;
+    }
+
+    // Nothing gets through a HackRF under 1 MHz. A Lime gets under 30 MHz by mixing digitally, and
+    // widens its analogue filter for that only if it has been given a bandwidth.
+    sample converted(sample value) const
+    {
+        if ((d_name == "hackrf" && d_frequency < 1e6) ||
+            (d_name == "lime" && d_frequency < 30e6 && d_bandwidth == 0))
+            return {};
+        const auto rounded = [scale = d_model.full_scale](float part) {
+            return std::clamp(std::round(part * scale), -scale, scale - 1) / scale;
+        };
+        return {rounded(value.real()), rounded(value.imag())};
+    }
+
+    const std::string d_name;
+    const model d_model;
+    const std::string d_path;
+    const double d_lowest;
+    int d_overflows;
+    std::string d_direct = "0";
+    bool d_automatic = true;
+    double d_rate = 0, d_frequency = 2.4e9, d_bandwidth = 0, d_gain = 0;
+    std::deque<sample> d_queue;
     std::fstream d_file;
 };
 

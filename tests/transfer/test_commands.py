@@ -83,19 +83,17 @@ def test_standard_output_that_is_a_file_is_added_to_and_not_replaced(cli, messag
     assert Path("log").read_bytes() == b"older" + message
 
 
-@pytest.mark.parametrize("name", ["tx.wav", "tx.f32", "tx.sigmf"])
+@pytest.mark.parametrize("name", ["tx.wav", "tx.f32", "tx.sigmf", "tx.csv"])
 def test_a_full_disk_ends_the_sender_and_leaves_the_older_recording(message, name):
     cramped = (
         "import resource, sys; from gnuradio.eppm import cli; "
-        "from gnuradio.eppm.link.frontends import files; files._WRITE_SECONDS = 0.5; "
-        "from gnuradio.eppm.link.transfer import running; running._STOP_SECONDS = 0.5; "
         "resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)); sys.exit(cli.main())"
     )
     Path(name).write_text("older")
     line = [sys.executable, "-c", cramped, "send", "in", "--to", name]
     result = subprocess.run(line, capture_output=True, text=True, timeout=60, check=False)
     assert result.returncode == 1
-    assert "disk" in result.stderr.splitlines()[-1]
+    assert result.stderr == f"gr-eppm send: {name}: File too large\n"
     assert sorted(os.listdir()) == ["in", name]
     assert Path(name).read_text() == "older"
 

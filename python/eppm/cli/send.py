@@ -7,29 +7,26 @@ examples:
 """
 
 import argparse
-import shutil
-import sys
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import BinaryIO
 
+from .. import checks
 from ..files.atomic import check_outputs
-from ..link.frontends import kind_of, open_sink
-from ..link.transfer.pieces import Cutter
-from ..link.transfer.running import interruptions
+from ..files.quantities import format_quantity, parse_quantity
+from ..link.frontends import open_sink
+from ..link.frontends.running import interruptions
+from ..link.transfer.pieces import Cutter, seekable
 from ..link.transfer.sender import Sender
 from . import mode_options, transfer_options
 from .progress import status_line
 
 
 def _repeat(text: str) -> int | None:
-    if text == "forever":
-        return None
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"must be 1 or more, or 'forever', not {text}")
-    return int(text)
+    try:
+        return None if text.lower() == "forever" else checks.whole("it", parse_quantity(text), 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"must be a whole number from 1, or 'forever', not {text}"
+        ) from None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--to",
         required=True,
         metavar="WHERE",
-        help=f"a .wav, .flac, .f32, .sigmf-meta or .sigmf file, {transfer_options.DEVICES}",
+        help="a .wav, .flac, .csv, .f32, .s16, .cs8, .cf32, .sigmf or like file; a named pipe, or "
+        f"- for standard output; {transfer_options.DEVICES}",
     )
     parser.add_argument(
         "--repeat",
@@ -53,18 +51,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     transfer_options.add_front_end_arguments(parser, receives=False)
 
 
-@contextmanager
-def _seekable(name: str) -> Iterator[BinaryIO]:
-    """Open the input. It is read more than once, so a pipe is first copied to disk."""
-    with nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as stream:
-        if name != "-" and Path(name).is_file() and Path(name).stat().st_size:
-            yield stream
-            return
-        with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(stream, copy)
-            yield copy
-
-
 def _progress(sender: Sender) -> str:
     if sender.total is None:
         return f"sent {sender.packets():,} packets; Ctrl-C stops"
@@ -73,18 +59,25 @@ def _progress(sender: Sender) -> str:
 
 def run(args: argparse.Namespace) -> int:
     """Send the file."""
-    if kind_of(args.to)[0] == "file":
-        check_outputs(args.to, inputs=(args.file,))
+    target = transfer_options.file_behind(args.to, written=True)
+    check_outputs(
+        target, inputs=(transfer_options.STANDARD_INPUT if args.file == "-" else args.file,)
+    )
     usual_rate = transfer_options.usual_rate(args.to, args)
     settings = transfer_options.settings(args, mode_options.rate_to_ask(args, usual_rate))
     with (
-        _seekable(args.file) as stream,
+        seekable(None if args.file == "-" else Path(args.file)) as stream,
         open_sink(args.to, settings) as sink,
         interruptions() as interrupted,
     ):
-        if args.repeat is None and not sink.live:
+        if args.repeat is None and not sink.endless:
             raise ValueError("--repeat forever would fill the disk; give a number")
         mode = mode_options.sending(args, usual_rate, sink.sample_rate)
+        if mode.slot_rate > sink.fastest:
+            raise ValueError(
+                f"{format_quantity(mode.slot_rate, 'slot/s')} does not fit around the carrier: "
+                f"give --slot-rate {sink.fastest:.6g} or less, or a higher --sample-rate"
+            )
         pieces = Cutter(stream, mode.packet_size)
         sender = Sender(
             pieces, sink, mode.slot_rate, repeat=args.repeat, burst=args.burst, **mode.options
@@ -93,10 +86,12 @@ def run(args: argparse.Namespace) -> int:
             sender.run(interrupted, update)
         if interrupted.is_set() and args.repeat is not None:
             raise KeyboardInterrupt
-    if not args.quiet:
-        print(
-            f"sent {pieces.transfer.size:,} bytes to {args.to} in {sender.packets():,} packets: "
-            f"{sender.samples() / sink.sample_rate:.4g} s at {sink.sample_rate:,.0f} S/s and "
-            f"{mode.slot_rate:,.0f} slots/s\nSHA-256 {pieces.digest.hex()}"
-        )
+    transfer_options.warn(sink.warnings())
+    transfer_options.reporter(args, target)(
+        f"sent {pieces.transfer.size:,} bytes to {args.to} in {sender.packets():,} packets: "
+        f"{sender.samples() / sink.sample_rate:.4g} s at {sink.sample_rate:,.0f} S/s and "
+        f"{mode.slot_rate:,.0f} slots/s{', ' * bool(sink.detail)}{sink.detail}",
+        *["the reader left before the end of the samples"] * sender.reader_left,
+        f"SHA-256 {pieces.digest.hex()}",
+    )
     return 0

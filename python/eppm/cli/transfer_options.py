@@ -1,16 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flags that set up a front end, which `send`, `receive` and `probe` share."""
+"""What `send`, `receive` and `probe` share: the flags of a front end, and where reports go."""
 
 import argparse
-from collections.abc import Callable
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
 from .. import checks
+from ..files.atomic import STANDARD_OUTPUT
 from ..files.quantities import parse_quantity
+from ..link.captures.formats import check_format
 from ..link.frontends import RADIOS, Settings, kind_of
 from ..link.packets import SOUND_CARD_RATE
 from .options import explained, quantity
 
 DEVICES = "audio[:DEVICE], uhd[:ARGS], soapy:ARGS or zmq:[HOST:]PORT"
+STANDARD_INPUT = Path("/dev/stdin")
 
 _RADIO_RATE = 1e6
 
@@ -30,6 +37,13 @@ def add_front_end_arguments(parser: argparse.ArgumentParser, *, receives: bool) 
         metavar="RATE",
         help="samples a second (default: a recording's own; else 48k, or 1M on a radio, or "
         "4 samples a slot where that is too few)",
+    )
+    front_end.add_argument(
+        "--format",
+        type=explained(check_format),
+        metavar="NAME",
+        help="of a file or a pipe whose name does not tell: wav, flac, csv, or bare samples as u8, "
+        "s8, s16, f32 and so on, with c in front for I and Q, as in cu8",
     )
     if receives:
         front_end.add_argument(
@@ -54,4 +68,38 @@ def settings(args: argparse.Namespace, rate: float) -> Settings:
     """Return what the flags ask of a front end. `rate`, in S/s, stands in for --sample-rate."""
     if (channel := getattr(args, "channel", None)) is not None:
         checks.whole("--channel", channel, 1)
-    return Settings(rate, args.sample_rate, channel, args.gain, args.antenna, args.subdev)
+    return Settings(
+        rate,
+        sample_rate=args.sample_rate,
+        channel=channel,
+        gain=args.gain,
+        antenna=args.antenna,
+        subdev=args.subdev,
+        format=args.format,
+        slot_rate=getattr(args, "slot_rate", None),
+        patience=getattr(args, "timeout", math.inf),
+    )
+
+
+def file_behind(front_end: str, *, written: bool = False) -> Path | None:
+    """Return the file that a front end's name stands for, or None for a device."""
+    if front_end == "-":
+        return STANDARD_OUTPUT if written else STANDARD_INPUT
+    return Path(front_end) if kind_of(front_end)[0] == "file" else None
+
+
+def reporter(args: argparse.Namespace, output: Path | None) -> Callable[..., None]:
+    """Return a function that prints lines, on standard error if `output` is standard output."""
+    shared = output is not None and os.path.realpath(output) == os.path.realpath(STANDARD_OUTPUT)
+
+    def report(*lines: str) -> None:
+        if lines and not getattr(args, "quiet", False):
+            print(*lines, sep="\n", file=sys.stderr if shared else sys.stdout, flush=True)
+
+    return report
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print each of `warnings` on standard error, even under --quiet: they tell of losses."""
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -107,7 +107,7 @@ def _open(path: Path, mode: str) -> IO[Any]:
 
 def publish(finished: Path, target: Path) -> None:
     """Give the file `finished` the name `target`, in one step unless that is a pipe or a device."""
-    with finished.open("rb") as source:
+    with _naming(target), finished.open("rb") as source:
         if is_device(target):
             with _open(target, "wb") as device:
                 shutil.copyfileobj(source, device)

@@ -2,7 +2,6 @@
 """Where samples come from and go to, named by a file or by KIND[:ARGS]."""
 
 from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 
 from . import audio, files, radios, zeromq
 from .arrays import play, record
@@ -20,7 +19,7 @@ __all__ = [
     "record",
 ]
 
-RADIOS = ("uhd", "soapy")
+RADIOS = tuple(radios.KINDS)
 
 
 def kind_of(name: str) -> tuple[str, str]:
@@ -36,24 +35,31 @@ def _checked_kind(name: str, settings: Settings) -> tuple[str, str]:
     for option in ("gain", "antenna", "subdev"):
         if kind not in RADIOS and getattr(settings, option) is not None:
             raise ValueError(f"--{option} applies only to uhd and soapy")
+    if kind != "file" and settings.format is not None:
+        raise ValueError("--format applies only to recordings and pipes")
+    if settings.carrier is None and settings.centre is not None:
+        raise ValueError("--centre needs --carrier, the frequency that the link rides on")
     return kind, rest
 
 
 def open_source(name: str, settings: Settings) -> Source:
-    """Open a front end for receiving."""
+    """Open the front end called `name` for receiving."""
     kind, rest = _checked_kind(name, settings)
     if kind == "file":
-        return files.file_source(Path(rest), settings)
+        return files.source(rest, settings)
     if kind in RADIOS:
         return radios.source(kind, rest, settings)
     return (audio.source if kind == "audio" else zeromq.source)(rest, settings)
 
 
 def open_sink(name: str, settings: Settings) -> AbstractContextManager[Sink]:
-    """Open a front end for sending. A file takes its name when the context ends with no error."""
+    """Open the front end called `name` for sending.
+
+    A file takes its name when the context ends with no error.
+    """
     kind, rest = _checked_kind(name, settings)
     if kind == "file":
-        return files.file_sink(Path(rest), settings)
+        return files.sink(rest, settings)
     if kind in RADIOS:
         return nullcontext(radios.sink(kind, rest, settings))
     return nullcontext((audio.sink if kind == "audio" else zeromq.sink)(rest, settings))

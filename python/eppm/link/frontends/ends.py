@@ -2,14 +2,33 @@
 """What a front end is asked for, and what it hands to a flowgraph."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
+
+from gnuradio import blocks, gr
+
+Chain: TypeAlias = Sequence[Any]  # the arguments of one call of `top_block.connect`
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The user's choices. `usual_rate` stands in where neither user nor file gives a rate."""
+    """The user's choices, where None is "not given". Rates are a second, frequencies in Hz.
+
+    Attributes:
+        usual_rate: the sample rate where neither the user nor a file gives one.
+        sample_rate: the front end's sample rate, which overrules a file's own.
+        channel: the channel to listen to, from 1.
+        gain: a radio's gain, in dB.
+        antenna: a radio's connector.
+        subdev: a radio's daughterboard and front end.
+        carrier: the frequency that the link rides on. Without one it is at 0 Hz.
+        centre: the frequency that 0 Hz stands for in the samples.
+        format: the kind of a recording's samples, where its name does not tell.
+        slot_rate: the link's slot rate, which sets its width around a carrier.
+        patience: seconds to wait for a pipe's first bytes.
+    """
 
     usual_rate: float
     sample_rate: float | None = None
@@ -17,6 +36,11 @@ class Settings:
     gain: float | None = None
     antenna: str | None = None
     subdev: str | None = None
+    carrier: float | None = None
+    centre: float | None = None
+    format: str | None = None
+    slot_rate: float | None = None
+    patience: float = math.inf
 
     @property
     def rate(self) -> float:
@@ -26,37 +50,85 @@ class Settings:
 
 @dataclass(frozen=True)
 class Source:
-    """A chain of blocks whose last has a float output for each channel, counted from 1.
+    """Blocks that give the light as floats, at `sample_rate` S/s.
 
-    At least `outputs` of them must be connected. `fault` tells what cut the samples short.
+    Attributes:
+        ports: the (block, output) of each channel, counted from 1.
+        chains: the connections that lead there.
+        describe: returns what the source was taken for, in a line.
+        detail: returns words for the report on a channel, such as where its carrier was.
+        warnings: returns a sentence for each doubt or loss so far.
+        diagnose: returns what was wrong with the samples themselves, after a run.
+        fault: returns what cut the samples short, if anything did.
+        watch: returns a context to hold while the graph runs, which notices losses.
+        again: opens the same samples anew with other settings. None if they have passed.
     """
 
-    blocks: Sequence[Any]
+    ports: Mapping[int, tuple[Any, int]]
     sample_rate: float
-    channels: Sequence[int] = (1,)
+    describe: Callable[[], str]
+    chains: Sequence[Chain] = ()
+    detail: Callable[[int], str] = lambda _channel: ""
+    warnings: Callable[[], list[str]] = list
+    diagnose: Callable[[], list[str]] = list
     fault: Callable[[], str | None] = lambda: None
-    outputs: int = 1
+    watch: Callable[[], AbstractContextManager[None]] = nullcontext
+    again: Callable[[Settings], "Source"] | None = None
+
+    @property
+    def channels(self) -> list[int]:
+        """The channels' numbers."""
+        return list(self.ports)
+
+    def connect(self, graph: gr.top_block) -> None:
+        """Make the connections up to the ports, all of which the caller must then connect."""
+        for chain in self.chains:
+            graph.connect(*chain)
 
 
 @dataclass(frozen=True)
 class Sink:
-    """A chain of blocks whose first takes floats.
+    """A chain of `blocks` whose first takes the light as floats, at `sample_rate` S/s.
 
-    A `live` sink sets the pace, and may never play its last `held_back` samples. If it takes
-    nothing for `patience` seconds, it is stuck or its reader has gone. One that `plays_on`
-    empties its buffer after the graph has ended, so long as it is kept open.
+    Attributes:
+        inputs: how many inputs of the last block must be fed. All get the same samples.
+        live: it sets the pace, so the light must not stop while a packet is awaited.
+        endless: it stores nothing, so it may be sent to for ever.
+        held_back: how many samples of a burst's end may never be played.
+        queued: how many more samples its driver keeps, and drops when the graph ends.
+        patience: after this many seconds in which it takes nothing, its reader has gone.
+        plays_on: it empties its buffer after the graph has ended, so long as it is kept open.
+        fastest: the highest slot rate that fits around its carrier.
+        detail: words for the summary, such as where a radio was tuned.
+        warnings: returns a sentence for each doubt or loss so far.
+        fault: returns the error that stopped it, if any did.
+        watch: returns a context to hold while the graph runs, which notices losses.
     """
 
-    blocks: Sequence[Any]
+    blocks: Chain
     sample_rate: float
+    inputs: int = 1
     live: bool = False
+    endless: bool = True
     held_back: int = 0
+    queued: int = 0
     patience: float = math.inf
     plays_on: bool = False
+    fastest: float = math.inf
+    detail: str = ""
+    warnings: Callable[[], list[str]] = list
+    fault: Callable[[], Exception | None] = lambda: None
+    watch: Callable[[], AbstractContextManager[None]] = nullcontext
+
+    def connect(self, graph: gr.top_block, block: Any) -> None:
+        """Feed the sink from `block`."""
+        *before, last = [block, *self.blocks]
+        graph.connect(*before, last)
+        for port in range(1, self.inputs):
+            graph.connect(before[-1], (last, port))
 
 
-def whole_rate(rate: float, what: str) -> int:
-    """Return a rate for a front end that takes only whole numbers."""
-    if rate != round(rate) or not 0 < rate < 2**31:
-        raise ValueError(f"{what} needs a whole sample rate below 2.1 GS/s, not {rate:.10g}")
-    return round(rate)
+def unused(block: Any, outputs: int, channels: Sequence[int]) -> list[Chain]:
+    """Return chains that discard those of `block`'s first `outputs` that are not in `channels`."""
+    spare = (port for port in range(outputs) if port + 1 not in channels)
+    return [((block, port), blocks.null_sink(gr.sizeof_float)) for port in spare]

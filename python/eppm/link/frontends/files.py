@@ -1,142 +1,126 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files as sources and sinks."""
+"""Recordings and pipes as sources and sinks."""
 
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import gr
+from numpy.typing import NDArray
 
-from ...files import atomic
-from ..captures import RAW_SUFFIXES, check_channel, open_recording, sigmf
-from ..captures.recording import Recording, Samples
-from .ends import Settings, Sink, Source, whole_rate
+from ..captures import Recording, check_channel, open_recording
+from ..captures.formats import BARE, Samples
+from ..captures.writing import Output, Write, output_for
+from . import carrier
+from .ends import Settings, Sink, Source
 
-_MOST_CHANNELS = 16
-_WRITE_SECONDS = 20.0
-_HIGHEST_FLAC_RATE = 655_350
-_SOUND_FORMATS = {".wav": blocks.FORMAT_WAV, ".flac": blocks.FORMAT_FLAC}
+_MOST_CHANNELS = 16  # each has a receiver of its own
+_BUFFER_SAMPLES = 1 << 17  # two of a reader's blocks, which hides the cost of a call into Python
+_DONE = -1
 
 
 class _RecordingSource(gr.sync_block):
-    """Streams the recordings that no stock block reads."""
+    """Gives the `channels` of a `recording`, counted from 1, each on an output."""
 
-    def __init__(self, recording: Recording, outputs: int) -> None:
-        gr.sync_block.__init__(self, "recording_source", None, [np.float32] * outputs)
-        self._blocks = recording.blocks()
-        self._pending: Samples = np.empty((0, outputs), np.float32)
+    def __init__(self, recording: Recording, channels: Sequence[int]) -> None:
+        gr.sync_block.__init__(self, "recording_source", None, [np.float32] * len(channels))
+        for port in range(len(channels)):
+            self.set_min_output_buffer(port, _BUFFER_SAMPLES)
+        self.set_blkd_input_timer_value(1)  # ms; an idle pipe is waited for in `work`
+        self._blocks, self._channels = recording.blocks(), channels
+        self._pending: Samples = np.empty((0, recording.channels), np.float32)
         self.fault: str | None = None
 
     def work(self, _inputs: list[Samples], outputs: list[Samples]) -> int:
         try:
-            while not len(self._pending):
+            if not len(self._pending):
                 self._pending = next(self._blocks)
         except StopIteration:
-            return -1
+            return _DONE
         except (ValueError, OSError) as error:
             self.fault = str(error)
-            return -1
-        now, self._pending = np.split(self._pending, [len(outputs[0])])
-        for channel, output in enumerate(outputs):
-            output[: len(now)] = now[:, channel]
+            return _DONE
+        room = len(outputs[0])
+        now, self._pending = self._pending[:room], self._pending[room:]
+        for channel, output in zip(self._channels, outputs, strict=True):
+            output[: len(now)] = now[:, channel - 1]
         return len(now)
 
 
-def _has_plain_name(path: Path) -> bool:
-    """GNU Radio's bindings take only names that are valid Unicode."""
-    return not any("\ud800" <= letter <= "\udfff" for letter in str(path))
+class _RecordingSink(gr.sync_block):
+    """Hands its samples to `write`, and ends at the first error."""
+
+    def __init__(self, write: Write, iq: bool) -> None:
+        gr.sync_block.__init__(self, "recording_sink", [np.complex64 if iq else np.float32], None)
+        self._write = write
+        self.fault: Exception | None = None
+
+    def work(self, inputs: list[NDArray[Any]], _outputs: list[Samples]) -> int:
+        try:
+            self._write(inputs[0])
+        except (ValueError, OSError, RuntimeError) as error:
+            self.fault = error
+            return _DONE
+        return len(inputs[0])
 
 
-def file_source(path: Path, settings: Settings) -> Source:
-    """Open a recording, on the chosen channel or else on all of them."""
-    recording = open_recording(path, settings.sample_rate)
-    rate = recording.sample_rate
-    if rate is None and path.suffix.lower() not in RAW_SUFFIXES:
-        raise ValueError(f"{path}: does not give its sample rate; use --sample-rate")
-    rate = rate or settings.usual_rate
-    if settings.channel is not None:
-        check_channel(settings.channel, recording.channels)
-    elif recording.channels > _MOST_CHANNELS:
-        raise ValueError(f"{path}: has {recording.channels} channels; choose one with --channel")
-    channels = [settings.channel] if settings.channel else range(1, recording.channels + 1)
-
-    if _has_plain_name(recording.path) and recording.channels <= _MOST_CHANNELS:
-        if recording.layout == "sound":
-            return Source([blocks.wavfile_source(str(recording.path))], rate, channels)
-        if recording.layout == "float32":
-            return Source(
-                [blocks.file_source(gr.sizeof_float, str(recording.path))], rate, channels
-            )
-    block = _RecordingSource(recording, max(channels))
-    return Source([block], rate, channels, lambda: block.fault)
+def _chosen(recording: Recording, settings: Settings, iq: bool) -> Sequence[int]:
+    """Return the recording's channels to read. With `iq`, the user's channel is a pair of them."""
+    width = 2 if iq else 1
+    count = recording.channels // width
+    if (channel := settings.channel) is not None:
+        if iq and channel > count:
+            raise ValueError(f"there is no channel {channel}: {carrier.ONE_CHANNEL}")
+        check_channel(channel, count)
+        return range((channel - 1) * width + 1, channel * width + 1)
+    if count > _MOST_CHANNELS:
+        raise ValueError(f"{recording.name}: has {count} channels; choose one with --channel")
+    return range(1, recording.channels + 1)
 
 
-@contextmanager
-def _staged(target: Path) -> Iterator[Path]:
-    if not _has_plain_name(target):
-        raise ValueError(f"{target!a}: the name is not valid Unicode")
-    with atomic.drafting(target) as path:
-        yield path
+def _source(recording: Recording, settings: Settings) -> Source:
+    if recording.sample_rate is None and not recording.bare:
+        raise ValueError(f"{recording.name}: does not give its sample rate; use --sample-rate")
+    rate = recording.sample_rate or settings.usual_rate
+    stereo = recording.channels == 2 and settings.channel is None
+    iq = settings.carrier is not None and (recording.iq or stereo)
+    channels = _chosen(recording, settings, iq)
+    block = _RecordingSource(recording, channels)
+    source = Source(
+        {channel: (block, port) for port, channel in enumerate(channels)},
+        rate,
+        lambda: recording.describe(rate),
+        warnings=lambda: list(recording.warnings),
+        diagnose=lambda: recording.diagnose(channels),
+        fault=lambda: block.fault,
+        again=None if recording.piped else lambda other: _source(recording, other),
+    )
+    centre = recording.centre if settings.centre is None else settings.centre
+    return carrier.demodulated(source, replace(settings, centre=centre), iq=iq)
 
 
-@contextmanager
-def _sound_sink(target: Path, rate: float) -> Iterator[Sink]:
-    import soundfile
-
-    kind = _SOUND_FORMATS[target.suffix.lower()]
-    whole = whole_rate(rate, "a sound file")
-    if kind == blocks.FORMAT_FLAC and whole > _HIGHEST_FLAC_RATE:
-        raise ValueError(f"{target}: FLAC cannot hold {whole:,} S/s; use .wav or .sigmf")
-    with _staged(target) as path:
-        block = blocks.wavfile_sink(str(path), 1, whole, kind, blocks.FORMAT_PCM_16)
-        # After a failed write, this block waits for ever on its own lock.
-        yield Sink([block], rate, patience=_WRITE_SECONDS)
-        block.close()
-        if soundfile.info(bytes(path)).frames != block.nitems_read(0):
-            raise OSError(f"{target}: the disk is full, or the file is past WAV's limit of 4 GB")
+def source(name: str, settings: Settings) -> Source:
+    """Open a file, a pipe or "-", on the chosen channel or else on all of them."""
+    recording = open_recording(name, settings.sample_rate, settings.format, settings.patience)
+    return _source(recording, settings)
 
 
-@contextmanager
-def _raw_sink(target: Path, rate: float) -> Iterator[Sink]:
-    with _staged(target) as path:
-        block = blocks.file_sink(gr.sizeof_float, str(path))
-        block.set_unbuffered(True)
-        yield Sink([block], rate)
-        block.close()
-        if path.stat().st_size != gr.sizeof_float * block.nitems_read(0):
-            raise OSError(f"{target}: could not write every sample; is the disk full?")
-
-
-@contextmanager
-def _sigmf_sink(target: Path, rate: float) -> Iterator[Sink]:
-    with (
-        _staged(target.with_suffix(sigmf.META)) as meta,
-        _raw_sink(target.with_suffix(sigmf.DATA), rate) as sink,
-    ):
-        meta.write_text(sigmf.describe(rate, "EPPM packets; each sample is a light level"))
-        yield sink
+def _output(name: str, settings: Settings) -> Output:
+    """A carrier is written as I and Q, unless the format is real or the file is a table."""
+    plain = output_for(name, settings.format)
+    chosen = plain.container in ("", ".csv") or settings.format in BARE
+    return plain if settings.carrier is None or chosen else output_for(name, settings.format, True)
 
 
 @contextmanager
-def _sigmf_archive_sink(target: Path, rate: float) -> Iterator[Sink]:
-    with _staged(target) as archive, tempfile.TemporaryDirectory(dir=archive.parent) as folder:
-        meta = Path(folder, target.name).with_suffix(sigmf.META)
-        with _sigmf_sink(meta, rate) as sink:
-            yield sink
-        sigmf.pack(meta, archive)
-
-
-@contextmanager
-def file_sink(target: Path, settings: Settings) -> Iterator[Sink]:
-    """Write a recording of the kind that its name says. An error leaves an older file as it was."""
-    openers = dict.fromkeys(_SOUND_FORMATS, _sound_sink) | dict.fromkeys(RAW_SUFFIXES, _raw_sink)
-    openers |= dict.fromkeys(sigmf.SUFFIXES, _sigmf_sink) | {sigmf.ARCHIVE: _sigmf_archive_sink}
-    if target.suffix.lower() not in openers:
-        raise ValueError(
-            f"{target}: give a file name that ends in one of {', '.join(openers)}, "
-            "or one of audio, uhd, soapy:ARGS, zmq:PORT"
-        )
-    with openers[target.suffix.lower()](target, settings.rate) as sink:
-        yield sink
+def sink(name: str, settings: Settings) -> Iterator[Sink]:
+    """Write to a file, a pipe or "-". An error leaves an older file as it was."""
+    output = _output(name, settings)
+    iq = settings.carrier is not None and output.stored.iq
+    centre = None if settings.carrier is None else settings.centre or 0.0
+    with output.open(settings.rate, centre) as write:
+        block = _RecordingSink(write, iq)
+        plain = Sink([block], settings.rate, endless=output.piped, fault=lambda: block.fault)
+        yield carrier.modulated(plain, settings, iq=iq)

@@ -1,75 +1,105 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""UHD and SoapySDR radios, tuned to 0 Hz, with the light in the real part of their samples."""
+"""Radios: at 0 Hz with the light on I, or tuned beside a carrier."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 from gnuradio import blocks
 
+from ...files.quantities import format_quantity
 from ..captures import check_channel
-from .ends import Settings, Sink, Source
+from . import carrier
+from .ends import Settings, Sink, Source, unused
+from .live import live
+from .radio import Radio
+from .soapy import SoapyRadio
+from .usrp import Usrp
 
-_SOAPY_BUFFER_SECONDS = 0.25
+KINDS: dict[str, Callable[[str, bool, Settings], Radio]] = {"uhd": Usrp, "soapy": SoapyRadio}
+
 _BASEBAND_HZ = 1.0
+# A synthesiser's steps are far finer than this, and a radio that is out of range is far beyond it.
+_TUNING_ERROR = 0.01  # of the sample rate
 
 
-def _require_baseband(frequency: float) -> None:
-    if abs(frequency) > _BASEBAND_HZ:
+def _hertz(frequency: float) -> str:
+    return format_quantity(frequency, "Hz")
+
+
+def _tune_to_baseband(radio: Radio) -> None:
+    lowest = radio.reach[0] if radio.reach[0] > _BASEBAND_HZ else radio.tune(0.0)
+    if abs(lowest) > _BASEBAND_HZ:
         raise ValueError(
-            f"the radio tunes no lower than {frequency / 1e6:g} MHz, and the link needs 0 Hz, "
-            "as an LFTX or LFRX board gives"
+            f"{radio.name} tunes no lower than {_hertz(lowest)}, and plain light needs 0 Hz: "
+            "give --carrier, with a frequency that it reaches"
         )
 
 
-def _open_uhd(direction: str, args: str, settings: Settings) -> tuple[Any, float]:
-    from gnuradio import uhd
+def _tune_beside(radio: Radio, frequency: float, settings: Settings, rate: float) -> float:
+    """Tune to the given centre, or beside the carrier's `frequency`, and return the result."""
+    low, high = radio.reach
+    span = f"tunes from {_hertz(low)} to {_hertz(high)}"
+    if not low <= frequency <= high:
+        raise ValueError(f"{radio.name} {span}, and not to {_hertz(frequency)}{radio.hint}")
+    centre, offset = settings.centre, carrier.distance(settings, rate)
+    for wanted in (frequency - offset, frequency + offset) if centre is None else (centre,):
+        if low <= wanted <= high:
+            if abs((got := radio.tune(wanted)) - wanted) <= _TUNING_ERROR * rate:
+                return got
+            span = f"stayed at {_hertz(got)}"
+    raise ValueError(f"{radio.name} cannot tune to {_hertz(centre or frequency)}: it {span}")
 
-    block = getattr(uhd, f"usrp_{direction}")(args, uhd.stream_args("fc32", channels=[0]))
-    if settings.subdev is not None:
-        block.set_subdev_spec(settings.subdev, 0)
-    if settings.antenna is not None:
-        block.set_antenna(settings.antenna, 0)
-    block.set_samp_rate(settings.rate)
-    block.set_center_freq(uhd.tune_request(0.0), 0)
-    _require_baseband(block.get_center_freq(0))
+
+def _open(kind: str, args: str, sends: bool, settings: Settings) -> tuple[Radio, float, Settings]:
+    """Return the radio, the rate that it settled on, and the settings with its centre."""
+    radio = KINDS[kind](args, sends, settings)
+    if settings.sample_rate is not None:
+        rate = radio.set_rate(settings.sample_rate)
+    else:
+        rate = radio.set_rate(radio.rate_from(settings.usual_rate))
+    if settings.carrier is None:
+        _tune_to_baseband(radio)
+    else:
+        centre = _tune_beside(radio, settings.carrier, settings, rate)
+        settings = replace(settings, centre=centre)
     if settings.gain is not None:
-        block.set_gain(settings.gain, 0)
-    return block, block.get_samp_rate()
-
-
-def _open_soapy(direction: str, args: str, settings: Settings) -> tuple[Any, float]:
-    if "driver=" not in args:
-        raise ValueError("name the SoapySDR driver, as in soapy:driver=rtlsdr,direct_samp=2")
-    from gnuradio import soapy
-
-    block = getattr(soapy, direction)(args, "fc32", 1, "", "", [""], [""])
-    if settings.subdev is not None:
-        block.set_frontend_mapping(settings.subdev)
-    if settings.antenna is not None:
-        block.set_antenna(0, settings.antenna)
-    block.set_sample_rate(0, settings.rate)
-    lowest = min((each.minimum() for each in block.get_frequency_range(0)), default=0.0)
-    _require_baseband(max(0.0, lowest))
-    block.set_frequency(0, 0.0)
-    if settings.gain is not None:
-        block.set_gain(0, settings.gain)
-    return block, block.get_sample_rate(0)
-
-
-_OPENERS = {"uhd": _open_uhd, "soapy": _open_soapy}
+        radio.set_gain(settings.gain)
+    return radio, rate, settings
 
 
 def source(kind: str, args: str, settings: Settings) -> Source:
-    """Receive from I (channel 1) or Q (channel 2), at the rate that the radio settles on."""
-    channel = settings.channel or 1
-    check_channel(channel, 2)
-    block, rate = _OPENERS[kind]("source", args, settings)
-    return Source([block, blocks.complex_to_float()], rate, [channel])
+    """Receive on the radio that `args` name: around a carrier, or on I (channel 1) or Q (2)."""
+    iq = settings.carrier is not None
+    if iq and settings.channel not in (None, 1):
+        raise ValueError(f"there is no channel {settings.channel}: {carrier.ONE_CHANNEL}")
+    check_channel(settings.channel or 1, 2)
+    radio, rate, settings = _open(kind, args, False, settings)
+    both = iq or (radio.mixes_at_baseband and settings.channel is None)
+    channels = [1, 2] if both else [settings.channel or 1]
+    parts = blocks.complex_to_float()
+    heard = Source(
+        {channel: (parts, channel - 1) for channel in channels},
+        rate,
+        lambda: f"{radio.name}: {rate:,.10g} S/s, tuned to {settings.centre or 0:,.0f} Hz",
+        chains=[(radio.block, parts), *radio.chains, *unused(parts, 2, channels)],
+        warnings=radio.warnings,
+        watch=radio.watch,
+    )
+    return carrier.demodulated(live(heard, buffered=[(radio.block, 0)]), settings, iq=iq)
 
 
 def sink(kind: str, args: str, settings: Settings) -> Sink:
-    """Transmit on I, at the rate that the radio settles on."""
-    block, rate = _OPENERS[kind]("sink", args, settings)
-    chain = [blocks.float_to_complex(), block]
-    if kind == "uhd":
-        return Sink(chain, rate, live=True, plays_on=True)
-    return Sink(chain, rate, live=True, held_back=round(rate * _SOAPY_BUFFER_SECONDS))
+    """Transmit on the radio that `args` name: on a carrier, or on I."""
+    radio, rate, settings = _open(kind, args, True, settings)
+    iq = settings.carrier is not None
+    sent = Sink(
+        [radio.block] if iq else [blocks.float_to_complex(), radio.block],
+        rate,
+        live=True,
+        held_back=round(rate * radio.held_seconds),
+        queued=radio.queued,
+        plays_on=radio.plays_on,
+        warnings=radio.warnings,
+        watch=radio.watch,
+    )
+    return carrier.modulated(sent, settings, iq=iq)

@@ -1,13 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Float samples over ZeroMQ: the sender binds a PUSH socket, and the receiver connects a PULL."""
+"""Samples over ZeroMQ: the sender binds a PUSH socket, and the receiver connects a PULL.
+
+They are floats, or complex floats with a carrier.
+"""
 
 import re
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from ..captures import check_channel
+from . import carrier
 from .ends import Settings, Sink, Source
+from .live import live
 
 _POLL_MILLISECONDS = 50
 _QUEUED_MESSAGES = 4
@@ -26,26 +31,36 @@ def endpoint(address: str) -> str:
     return f"tcp://{host}:{found[2]}"
 
 
-def _open(name: str, address: str) -> Any:
+def _open(name: str, address: str, iq: bool) -> Any:
     from gnuradio import zeromq
 
-    where = endpoint(address)
+    where, size = endpoint(address), gr.sizeof_gr_complex if iq else gr.sizeof_float
     try:
-        make = getattr(zeromq, name)
-        return make(gr.sizeof_float, 1, where, _POLL_MILLISECONDS, False, _QUEUED_MESSAGES)
+        return getattr(zeromq, name)(size, 1, where, _POLL_MILLISECONDS, False, _QUEUED_MESSAGES)
     except RuntimeError as error:
         raise RuntimeError(f"{where}: {error}") from None
 
 
 def source(address: str, settings: Settings) -> Source:
-    """Connect to a sender, which may start later."""
+    """Connect to a sender at `address`, which may start later."""
     check_channel(settings.channel or 1, 1)
-    return Source([_open("pull_source", address)], settings.rate)
+    iq = settings.carrier is not None
+    block = _open("pull_source", address, iq)
+    last = blocks.complex_to_float() if iq else block
+    heard = Source(
+        {port + 1: (last, port) for port in range(1 + iq)},
+        settings.rate,
+        lambda: f"{endpoint(address)}: {'complex ' * iq}floats, {settings.rate:,.10g} S/s",
+        chains=[(block, last)] if iq else [],
+    )
+    return carrier.demodulated(live(heard, full_scale=None), settings, iq=iq)
 
 
 def sink(address: str, settings: Settings) -> Sink:
-    """Listen, and wait for a receiver. Messages still queued when the socket closes are lost."""
-    block = _open("push_sink", address)
+    """Listen at `address` for a receiver. Messages still queued when the socket closes are lost."""
+    iq = settings.carrier is not None
+    block = _open("push_sink", address, iq)
     block.set_max_noutput_items(_MESSAGE_SAMPLES)
     held_back = (_QUEUED_MESSAGES + 2) * _MESSAGE_SAMPLES
-    return Sink([block], settings.rate, live=True, held_back=held_back, patience=_PATIENCE_SECONDS)
+    sent = Sink([block], settings.rate, live=True, held_back=held_back, patience=_PATIENCE_SECONDS)
+    return carrier.modulated(sent, settings, iq=iq)

@@ -12,6 +12,7 @@ from .pieces import DIGEST_BYTES, Piece, Transfer, digest_of
 
 DEFAULT_MAX_SIZE = 10**9
 MOST_TRANSFERS = 8
+_GAPS_LISTED = 100
 
 
 class Runs:
@@ -43,7 +44,7 @@ class Runs:
 
 
 class PartialFile:
-    """The pieces of one transfer so far. Each goes to disk as it comes, at its own offset."""
+    """The pieces of one `transfer` so far, in a file beside `target`, each at its own offset."""
 
     def __init__(self, transfer: Transfer, target: Path) -> None:
         self.transfer = transfer
@@ -74,6 +75,19 @@ class PartialFile:
         """Return how many pieces have not come."""
         return self.transfer.count - self.have.count
 
+    def describe(self) -> str:
+        """Return what keeps the file from being whole, and where the rest of it is."""
+        transfer, kept = self.transfer, f"what came is kept in {self.path}"
+        if not self.missing():
+            return f"every packet came, but the file's digest is wrong; {kept}"
+        gaps = self.have.gaps(transfer.count)
+        names = [f"{g[0]}" if len(g) == 1 else f"{g[0]}-{g[-1]}" for g in gaps[:_GAPS_LISTED]]
+        more = f" and {len(gaps) - len(names):,} more gaps" if len(gaps) > len(names) else ""
+        return (
+            f"missing {self.missing():,} of {transfer.count:,} packets (numbered from 0, "
+            f"{transfer.piece_bytes} bytes each): {', '.join(names)}{more}; {kept}"
+        )
+
     def close(self) -> None:
         """Leave the file on disk at its full size, with zeros where pieces are missing."""
         with self._file, suppress(OSError):
@@ -97,7 +111,10 @@ class PartialFile:
 
 
 class Assembler:
-    """Sorts payloads into transfers until one is whole; only that one becomes `target`."""
+    """Sorts payloads into transfers until one is whole; only that one becomes `target`.
+
+    A file of more than `max_size` bytes is ignored. `ignored` counts such payloads by reason.
+    """
 
     def __init__(self, target: Path, max_size: int = DEFAULT_MAX_SIZE) -> None:
         atomic.check_writable(target)
@@ -109,14 +126,16 @@ class Assembler:
 
     def add(self, payload: bytes) -> None:
         """Take one packet's payload, whatever it holds."""
-        if self.whole:
-            return
         try:
             piece = Piece.unpack(payload)
             if piece.transfer.size > self._max_size:
                 raise ValueError(f"of a file over the size limit of {self._max_size:,} bytes")
         except ValueError as reason:
             self.ignored[str(reason)] += 1
+            return
+        if self.whole:
+            if piece.transfer != self.whole.transfer:
+                self.ignored["of another file, after the first was whole"] += 1
             return
         partial = self._partials.get(piece.transfer) or self._start(piece.transfer)
         if partial.add(piece):
@@ -125,6 +144,11 @@ class Assembler:
     def best(self) -> PartialFile | None:
         """Return the whole file, or else the one of which most has come."""
         return self.whole or max(self._partials.values(), key=_bytes_held, default=None)
+
+    def describe_ignored(self) -> str | None:
+        """Return how many payloads were of no use, and why, or None if there were none."""
+        reasons = [f"{count:,} {reason}" for reason, count in self.ignored.most_common()]
+        return f"packets ignored: {', '.join(reasons)}" if reasons else None
 
     def close(self) -> list[PartialFile]:
         """Publish the whole file, if any. Return the unfinished ones, the fullest first."""

@@ -6,9 +6,15 @@ docs/transfer.md gives the layout.
 """
 
 import hashlib
+import itertools
+import shutil
 import struct
+import sys
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 from typing import BinaryIO
 
 MAGIC = 0x46
@@ -76,8 +82,23 @@ def digest_of(stream: BinaryIO) -> bytes:
     return digest.digest()
 
 
+@contextmanager
+def seekable(path: Path | None) -> Iterator[BinaryIO]:
+    """Open a file to send, or standard input for None.
+
+    It is read more than once, so a pipe is first copied to disk.
+    """
+    with nullcontext(sys.stdin.buffer) if path is None else path.open("rb") as stream:
+        if path is not None and path.is_file() and path.stat().st_size:
+            yield stream
+            return
+        with tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(stream, copy)
+            yield copy
+
+
 class Cutter:
-    """The pieces of a seekable file, read afresh each time that they are iterated."""
+    """The pieces of the seekable `stream`, of `piece_bytes` each, read afresh at each iteration."""
 
     def __init__(self, stream: BinaryIO, piece_bytes: int = DEFAULT_PIECE_BYTES) -> None:
         size = stream.seek(0, 2)
@@ -86,6 +107,16 @@ class Cutter:
         self._stream = stream
         self.digest = digest_of(stream)
         self.transfer = Transfer(self.digest[:4], size, piece_bytes)
+
+    def payloads(self, repeat: int | None) -> Iterator[bytes]:
+        """Yield a transmission: the file `repeat` times, or for ever if None, between two fillers.
+
+        Fillers take the harm of a sound card that wakes late or a player that cuts the end.
+        """
+        yield FILLER
+        for _ in itertools.count() if repeat is None else range(repeat):
+            yield from (piece.pack() for piece in self)
+        yield FILLER
 
     def __iter__(self) -> Iterator[Piece]:
         transfer, seen = self.transfer, hashlib.sha256()

@@ -8,17 +8,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import pmt
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from ..frontends import Source
+from ..frontends.running import running
 from ..packets import packet_rx
 from .assembly import Assembler
+from .pdus import Mailbox
 from .pieces import FILLER
-from .running import running
 
 _POLL_SECONDS = 0.02
-_PORT = pmt.intern("pdus")
 
 
 @dataclass
@@ -43,50 +42,47 @@ class Quality:
 
 
 class _Channel:
-    """A packet receiver whose PDUs wait in a queue that the calling thread empties.
-
-    A message handler would miss the last PDUs whenever its thread saw the graph end first.
-    """
+    """A packet receiver whose PDUs wait for the calling thread, which does the writing."""
 
     def __init__(self, number: int, rx: Any) -> None:
         self.rx = rx
         self.quality = Quality(number)
-        self.mailbox = gr.basic_block("mailbox", None, None)
-        self.mailbox.message_port_register_in(_PORT)
+        self.mailbox = Mailbox()
 
     def drain(self, assembler: Assembler) -> int:
-        count = self.mailbox.nmsgs(_PORT)
-        for _ in range(count):
-            pdu = self.mailbox.delete_head_nowait(_PORT)
-            payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        packets = self.mailbox.collect()
+        for payload, facts in packets:
             if payload != FILLER:
-                self.quality.add(pmt.to_python(pmt.car(pdu)))
+                self.quality.add(facts)
                 assembler.add(payload)
         self.quality.detections = self.rx.detections()
         self.quality.bad_headers = self.rx.bad_headers()
         self.quality.bad_crcs = self.rx.bad_crcs()
-        return int(count)
+        return len(packets)
 
 
 class Receiver:
-    """One run of the receiver, on the source's chosen channels. `options` go to `packet_rx`."""
+    """One run of the receiver, on each of the source's channels.
+
+    Args:
+        source: where the samples come from.
+        assembler: where the payloads go.
+        slot_rate: slots a second.
+        options: further arguments of `packet_rx`.
+    """
 
     def __init__(
         self, source: Source, assembler: Assembler, slot_rate: float, **options: Any
     ) -> None:
-        self._assembler = assembler
+        self._source, self._assembler = source, assembler
         self._graph = gr.top_block("receive")
         self._channels = []
-        if len(source.blocks) > 1:
-            self._graph.connect(*source.blocks)
-        for port in range(max(source.outputs, *source.channels)):
-            if port + 1 in source.channels:
-                channel = _Channel(port + 1, packet_rx(source.sample_rate / slot_rate, **options))
-                self._graph.connect((source.blocks[-1], port), channel.rx)
-                self._graph.msg_connect(channel.rx, "pdus", channel.mailbox, "pdus")
-                self._channels.append(channel)
-            else:
-                self._graph.connect((source.blocks[-1], port), blocks.null_sink(gr.sizeof_float))
+        source.connect(self._graph)
+        for number, port in source.ports.items():
+            channel = _Channel(number, packet_rx(source.sample_rate / slot_rate, **options))
+            self._graph.connect(port, channel.rx)
+            self._graph.msg_connect(channel.rx, "pdus", channel.mailbox, "pdus")
+            self._channels.append(channel)
 
     def quality(self) -> Quality:
         """Return the quality of the channel that has given most packets."""
@@ -99,15 +95,24 @@ class Receiver:
         on_progress: Callable[[], None],
         timeout: float = math.inf,
     ) -> None:
-        """Receive until a file is whole, the samples end, or `timeout` seconds bring no packet."""
+        """Receive until a file is whole, the samples end, or `timeout` seconds bring no packet.
+
+        It also ends when `interrupted` is set. `on_progress` is called often.
+        """
         heard = time.monotonic()
-        with running(self._graph) as ended:
-            while not (ended.wait(_POLL_SECONDS) or interrupted.is_set()):
-                if self._drain():
-                    heard = time.monotonic()
-                if self._assembler.whole or time.monotonic() - heard > timeout:
-                    break
-                on_progress()
+        with self._source.watch(), running(self._graph) as ended:
+            try:
+                while not (ended.wait(_POLL_SECONDS) or interrupted.is_set()):
+                    if self._drain():
+                        heard = time.monotonic()
+                    if self._assembler.whole or time.monotonic() - heard > timeout:
+                        break
+                    on_progress()
+            finally:
+                for channel in self._channels:
+                    channel.mailbox.release()
+        for channel in self._channels:
+            channel.mailbox.close()
         self._drain()
 
     def _drain(self) -> int:

@@ -1,26 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A file's pieces, through `packet_tx`, into a front end."""
 
-import itertools
-import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from gnuradio import gr
-
 from ..frontends import Sink
+from ..frontends.playback import POLL_SECONDS, Playback
 from ..packets import packet_tx
 from .pieces import FILLER, Cutter
-from .running import running
 
-_POLL_SECONDS = 0.05
-_START_DELAY_SECONDS = 0.3
-_BURST_PADDING = 2048
+_BURST_PADDING = 2048  # packet_tx's own default
 
 
-class Sender:
-    """One run of the transmitter. `options` go to `packet_tx`; `repeat=None` never ends."""
+class Sender(Playback):
+    """One run of the transmitter.
+
+    Args:
+        pieces: the file.
+        sink: where its samples go.
+        slot_rate: slots a second.
+        repeat: how many times to send the file. None never ends.
+        burst: go dark between packets.
+        options: further arguments of `packet_tx`.
+    """
 
     def __init__(
         self,
@@ -32,70 +34,43 @@ class Sender:
         burst: bool = False,
         **options: Any,
     ) -> None:
-        self._pieces, self._sink = pieces, sink
-        self._passes = itertools.count() if repeat is None else range(repeat)
-        self.total = None if repeat is None else repeat * pieces.transfer.count
         # A file takes samples as fast as they come, so it would fill with idle light whenever
         # the queue ran dry. It gets bursts with no gap, which is the same steady light.
-        self._tx = packet_tx(
+        tx = packet_tx(
             samples_per_slot=sink.sample_rate / slot_rate,
             continuous=sink.live and not burst,
             padding=max(sink.held_back, _BURST_PADDING) if sink.live or burst else 0,
             **options,
         )
-        self._graph = gr.top_block("send")
-        self._graph.connect(self._tx, *sink.blocks)
-        self._last_samples = self._idle_polls = 0
+        super().__init__(tx, sink)
+        self._pieces, self._repeat = pieces, repeat
+        self.total = None if repeat is None else repeat * pieces.transfer.count
 
     def packets(self) -> int:
         """Return how many pieces have gone out."""
-        sent: int = max(0, self._tx.packets_sent() - 1)
+        sent: int = max(0, self._block.packets_sent() - 1)
         return sent if self.total is None else min(sent, self.total)
 
-    def samples(self) -> int:
-        """Return how many samples the front end has taken."""
-        return int(self._sink.blocks[-1].nitems_read(0))
+    def _payloads(self) -> Iterator[bytes]:
+        yield from self._pieces.payloads(self._repeat)
+        if self._sink.queued:  # push the file through the driver's queue
+            while not self._is_complete():
+                yield FILLER
+            end = self._block.nitems_written(0) + self._sink.queued
+            while self._block.nitems_written(0) < end:
+                yield FILLER
 
-    def run(self, interrupted: threading.Event, on_progress: Callable[[], None]) -> None:
-        """Send until the end, an interruption, or the departure of a receiver that has it all."""
-        with running(self._graph) as ended:
-            started = time.monotonic()
-            for _ in self._feed(ended):
-                stalled = self._is_stalled()
-                if interrupted.is_set() or (stalled and self._sink.live and self._may_end()):
-                    return
-                if ended.is_set() or (stalled and not self._sink.live):
-                    break
-                on_progress()
-        if self.packets() != self.total or self._waiting() > self._sink.held_back:
-            cause = "the device stopped" if self._sink.live else "is the disk full?"
-            raise RuntimeError(f"could not put out every sample: {cause}")
-        if self._sink.plays_on:
-            duration = self.samples() / self._sink.sample_rate + _START_DELAY_SECONDS
-            interrupted.wait(started + duration - time.monotonic())
+    def _feed(self) -> Iterator[bool]:
+        for payload in self._payloads():
+            while not self._block.send(payload, POLL_SECONDS):
+                yield True
+            yield False
+        self._block.finish()
 
-    def _feed(self, ended: threading.Event) -> Iterator[None]:
-        """Queue the payloads, yielding after each of them and after each poll's wait."""
-        pieces = (piece.pack() for _ in self._passes for piece in self._pieces)
-        # Fillers take the harm of a sound card that wakes late or a player that cuts the end.
-        for payload in itertools.chain([FILLER], pieces, [FILLER]):
-            while not self._tx.send(payload, _POLL_SECONDS):
-                self._idle_polls += 1
-                yield
-            yield
-        self._tx.finish()
-        while not ended.wait(_POLL_SECONDS):
-            self._idle_polls += 1
-            yield
-
-    def _waiting(self) -> int:
-        return int(self._tx.nitems_written(0)) - self.samples()
-
-    def _is_stalled(self) -> bool:
-        """Counts polls and not the clock, which runs on while the process is suspended."""
-        if self.samples() != self._last_samples or self._waiting() <= 0:
-            self._last_samples, self._idle_polls = self.samples(), 0
-        return self._idle_polls * _POLL_SECONDS > self._sink.patience
+    def _is_complete(self) -> bool:
+        return self.packets() == self.total
 
     def _may_end(self) -> bool:
-        return self.total is not None and self.packets() >= self._pieces.transfer.count
+        # ZeroMQ's next receiver may connect later; a closed pipe has none.
+        waits_on = self.total is None and not self._sink.fault()
+        return not waits_on and self.packets() >= self._pieces.transfer.count

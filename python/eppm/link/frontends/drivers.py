@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What GNU Radio's device blocks only print: they have no call that tells of a loss or a rate."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+STDOUT, STDERR = 1, 2
+_LAST_WORDS_SECONDS = 2.0  # a sound server that a driver has started may keep the pipe open
+
+
+@contextmanager
+def overhearing(descriptor: int, listen: Callable[[bytes], bytes]) -> Iterator[None]:
+    """Show `listen` all that is written to a file `descriptor`, and pass on what it returns."""
+
+    def relay() -> None:
+        while heard := os.read(near, 1 << 16):
+            rest = listen(heard)
+            with suppress(OSError):
+                while rest:
+                    rest = rest[os.write(original, rest) :]
+        os.close(near)
+        os.close(original)
+
+    sys.stdout.flush()
+    original = os.dup(descriptor)
+    near, far = os.pipe()
+    os.dup2(far, descriptor)
+    os.close(far)
+    thread = threading.Thread(target=relay, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        os.dup2(original, descriptor)
+        thread.join(_LAST_WORDS_SECONDS)
+
+
+def lost_samples(times: int, *, sending: bool) -> list[str]:
+    """Return the warning for a device that overran, or when `sending` ran dry, so many `times`."""
+    if not times:
+        return []
+    what = "the device ran out of samples" if sending else "the device lost samples"
+    return [
+        f"{what} {'once' if times == 1 else f'{times:,} times'}, as this computer fell behind; "
+        "lower the sample rate, or send with --repeat"
+    ]
+
+
+class Losses:
+    """Counts the `mark` that a block prints at each loss, such as aO for an audio overrun."""
+
+    def __init__(self, mark: bytes) -> None:
+        self._mark = mark
+        self._times = 0
+
+    @contextmanager
+    def watch(self) -> Iterator[None]:
+        """Count the marks, and keep them off the terminal."""
+        with overhearing(STDERR, self._count):
+            yield
+
+    def warnings(self) -> list[str]:
+        """Return a sentence if anything was lost."""
+        return lost_samples(self._times, sending=self._mark.endswith(b"U"))
+
+    def _count(self, heard: bytes) -> bytes:
+        self._times += heard.count(self._mark)
+        return heard.replace(self._mark, b"")
