@@ -46,7 +46,7 @@ def _decode(code: eppm.Code) -> Row:
     check(np.array_equal(eppm.decode(code, counts), product(counts)), f"decode {code}")
     ours = timed(lambda: [eppm.decode(code, counts) for _ in range(3)], 3 * counts.size)
     return compare(
-        f"`decode` {code}", ours, "NumPy product", at_best_block_size(product, counts), 5
+        f"`decode` {code}", ours, "NumPy product", at_best_block_size(product, counts), 7
     )
 
 

@@ -49,6 +49,33 @@ def test_decisions_on_real_numbers_match(parameters, simd):
     assert np.array_equal(eppm.decode(code, volts), products.argmax(axis=1))
 
 
+def awkward_stream(code, kind, n):
+    rng = np.random.default_rng(2)
+    light = eppm.encode(code, random_symbols(code, n))
+    noise = rng.normal(size=light.shape)
+    if kind == "fading":
+        return (light + 2 * noise) * np.geomspace(1e-6, 1e6, n)[:, None] ** rng.choice([-1, 1])
+    if kind == "near ties":
+        return light + np.roll(light, 1, axis=1) + 2e-3 * noise
+    if kind == "wild":
+        noise.flat[rng.integers(noise.size, size=12)] = [np.nan, np.inf, -np.inf, 1e38, -9, 1e4] * 2
+    return {"dark": rng.poisson(0.1 * light + 0.02), "offset": 3e4 + noise}.get(kind, noise)
+
+
+@pytest.mark.parametrize("kind", ["noise", "dark", "offset", "fading", "near ties", "wild"])
+@pytest.mark.parametrize("parameters", [(35, 17, 8), (109, 28, 7), (57, 49, 42)], ids=str)
+def test_a_long_array_is_decided_as_its_short_pieces_are(parameters, kind, simd):
+    """Only a long one is screened in 16 bits."""
+    code = Code(*parameters)
+    slots = awkward_stream(code, kind, 2200).astype(np.float32)
+    decided = eppm.decode(code, slots)
+    pieces = [eppm.decode(code, piece) for piece in np.split(slots, 22)]
+    assert np.array_equal(decided, np.concatenate(pieces))
+    if kind in ("noise", "dark"):
+        products = slots @ plain.codewords(code.q, code.offsets).T
+        assert np.array_equal(decided, products.argmax(axis=1))
+
+
 def test_z_is_a_single_peak_on_the_background():
     code = Code(13, 4, 1)
     assert np.allclose(eppm.correlate(code, 7 * code.codewords + 2), 7 * 4 * np.eye(13) + 2)

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/schemes/correlator.h"
+#include "kernels/schemes/screen.h"
+#include <array>
+#include <gnuradio/eppm/limits.h>
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/schemes/correlator.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/simd/vector-inl.h"
+#include "kernels/schemes/rings-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::eppm::kernels::HWY_NAMESPACE
@@ -14,124 +17,35 @@ namespace gr::eppm::kernels::HWY_NAMESPACE
 namespace
 {
 
-constexpr size_t run = sum_plan::run;
-
-//! The rings of a sum_plan, for one batch of `lanes` symbols.
-class rings
-{
-public:
-    HWY_INLINE explicit rings(const sum_plan& plan)
-        : d_plan(plan), d_q(plan.q), d_stride(plan.stride() * lanes),
-          d_data(scratch((plan.pairings.size() + 1) * d_stride + spare_floats(d_q)))
-    {
-    }
-
-    HWY_INLINE void fill(const float* slots, size_t first, size_t n)
-    {
-        float* spare = ring(d_plan.pairings.size() + 1);
-        transpose(batch_of_rows(slots, first, n, d_q, spare), d_q, d_data);
-        float* out = d_data;
-        repeat_start(out);
-        for (const auto& pairing : d_plan.pairings) {
-            out += d_stride;
-            const float* base = ring(pairing.base);
-            const float* other = ring(pairing.other.ring);
-            for (size_t j = 0; j < d_q; j += run / 2) {
-                const float* shifted = other + wrap(j + pairing.other.shift) * lanes;
-#pragma GCC unroll 8
-                for (size_t i = 0; i < run / 2; i++)
-                    hn::Store(hn::Load(df, base + (j + i) * lanes) +
-                                  hn::Load(df, shifted + i * lanes),
-                              df, out + (j + i) * lanes);
-            }
-            repeat_start(out);
-        }
-    }
-
-    //! Offers sink(sum, j) for j = 0 .. q - 1.
-    template <class Sink>
-    HWY_INLINE void each_sum(Sink& sink) const
-    {
-        size_t j = 0;
-        for (; j + run <= d_q; j += run)
-            sum_run<run>(j, sink);
-        switch (d_q - j) {
-        case 1:
-            return sum_run<1>(j, sink);
-        case 2:
-            return sum_run<2>(j, sink);
-        case 3:
-            return sum_run<3>(j, sink);
-        case 4:
-            return sum_run<4>(j, sink);
-        case 5:
-            return sum_run<5>(j, sink);
-        case 6:
-            return sum_run<6>(j, sink);
-        case 7:
-            return sum_run<7>(j, sink);
-        default:
-            return;
-        }
-    }
-
-private:
-    HWY_INLINE float* ring(size_t index) const { return d_data + index * d_stride; }
-    HWY_INLINE size_t wrap(size_t j) const { return j < d_q ? j : j - d_q; }
-
-    HWY_INLINE void repeat_start(float* ring) const
-    {
-#pragma GCC unroll 8
-        for (size_t i = 0; i < run - 1; i++)
-            hn::Store(hn::Load(df, ring + i * lanes), df, ring + (d_q + i) * lanes);
-    }
-
-    template <size_t width, class Sink>
-    HWY_INLINE void sum_run(size_t j, Sink& sink) const
-    {
-        VF sums[width];
-        const uint32_t* start = d_plan.starts.data() + j / run * d_plan.terms;
-        const uint32_t* const end = start + d_plan.terms;
-        const float* from = d_data + *start * lanes;
-#pragma GCC unroll 8
-        for (size_t i = 0; i < width; i++)
-            sums[i] = hn::Load(df, from + i * lanes);
-        while (++start != end) {
-            from = d_data + *start * lanes;
-#pragma GCC unroll 8
-            for (size_t i = 0; i < width; i++)
-                sums[i] += hn::Load(df, from + i * lanes);
-        }
-#pragma GCC unroll 8
-        for (size_t i = 0; i < width; i++)
-            sink(sums[i], j + i);
-    }
-
-    const sum_plan& d_plan;
-    const size_t d_q;
-    const size_t d_stride;
-    float* const d_data;
-};
-
 template <bool smallest>
 struct pick_winner {
     HWY_INLINE explicit pick_winner(const float* upcoming_) : upcoming(upcoming_) {}
-    HWY_INLINE void operator()(VF sum, size_t j)
+    template <size_t width>
+    HWY_INLINE void operator()(const VF (&sums)[width], size_t j)
     {
-        __builtin_prefetch(upcoming + j * lanes);
-        winner.offer(smallest ? hn::Neg(sum) : sum, hn::Set(di, static_cast<int32_t>(j)));
+#pragma GCC unroll 8
+        for (size_t i = 0; i < width; i++) {
+            __builtin_prefetch(upcoming + (j + i) * lanes);
+            winner.offer(smallest ? hn::Neg(sums[i]) : sums[i],
+                         hn::Set(di, static_cast<int32_t>(j + i)));
+        }
     }
     const float* upcoming; // a later batch, fetched a little with each sum
     arg_max winner;
 };
 
 struct write_sums {
-    HWY_INLINE void operator()(VF sum, size_t j) const
+    template <size_t width>
+    HWY_INLINE void operator()(const VF (&sums)[width], size_t j) const
     {
-        HWY_ALIGN float values[lanes];
-        hn::Store(sum, df, values);
+        HWY_ALIGN float values[width][lanes];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < width; i++)
+            hn::Store(sums[i], df, values[i]);
         for (size_t s = 0; s < symbols; s++)
-            out[s * q + j] = values[s];
+#pragma GCC unroll 8
+            for (size_t i = 0; i < width; i++)
+                out[s * q + j + i] = values[i][s];
     }
     float* out;
     size_t q;
@@ -141,11 +55,11 @@ struct write_sums {
 template <bool smallest>
 void decide_by(const sum_plan& plan, const float* slots, size_t n, int32_t* symbols)
 {
-    rings batch(plan);
+    rings<DF> batch(plan);
     for (size_t first = 0; first < n; first += lanes) {
-        batch.fill(slots, first, n);
+        batch.fill(batch_of_rows(slots, first, n, plan.q, batch.spare()));
         pick_winner<smallest> pick(upcoming_rows(slots, first, n, plan.q));
-        batch.each_sum(pick);
+        batch.each_run(pick);
         pick.winner.store(symbols + first, n - first);
     }
 }
@@ -160,12 +74,12 @@ void decide_planned(const sum_plan& plan, bool smallest, const float* slots, siz
 
 void sum_planned(const sum_plan& plan, const float* slots, size_t n, float* sums)
 {
-    rings batch(plan);
+    rings<DF> batch(plan);
     const size_t q = plan.q;
     for (size_t first = 0; first < n; first += lanes) {
-        batch.fill(slots, first, n);
+        batch.fill(batch_of_rows(slots, first, n, plan.q, batch.spare()));
         write_sums write{sums + first * q, q, std::min(lanes, n - first)};
-        batch.each_sum(write);
+        batch.each_run(write);
     }
 }
 
@@ -178,6 +92,13 @@ namespace gr::eppm::kernels
 
 HWY_EXPORT(decide_planned);
 HWY_EXPORT(sum_planned);
+
+// Below these, rounding to 16 bits costs more than it saves.
+constexpr int shortest_screened_code = 31;
+constexpr size_t fewest_screened_slots = 4; // in a sum
+constexpr size_t fewest_screened_symbols = 128;
+// The doubtful ones among this many are read again, while they are still in the cache.
+constexpr size_t screened_together = 1024;
 
 correlator::correlator(int q, std::vector<int> offsets)
     : d_q(q), d_offsets(std::move(offsets)), d_sums_dark(2 * static_cast<int>(d_offsets.size()) > q)
@@ -196,9 +117,47 @@ const sum_plan& correlator::plan() const
     return d_plan;
 }
 
-void correlator::decide(const float* slots, size_t n, int32_t* symbols) const
+void correlator::decide_in_floats(const float* slots, size_t n, int32_t* symbols) const
 {
     HWY_DYNAMIC_DISPATCH(decide_planned)(plan(), d_sums_dark, slots, n, symbols);
+}
+
+size_t correlator::decide_screened(const float* slots, size_t n, size_t total,
+                                   int32_t* symbols) const
+{
+    std::array<uint32_t, screened_together> doubtful;
+    const size_t count =
+        screen(plan(), summed(), d_sums_dark, slots, n, total, symbols, doubtful.data());
+    std::array<float, max_lanes * limits::code_length> rows;
+    std::array<int32_t, max_lanes> decided;
+    for (size_t first = 0; first < count; first += max_lanes) {
+        const size_t gathered = std::min(max_lanes, count - first);
+        for (size_t i = 0; i < gathered; i++)
+            std::copy_n(slots + doubtful[first + i] * d_q, d_q, &rows[i * d_q]);
+        decide_in_floats(rows.data(), gathered, decided.data());
+        for (size_t i = 0; i < gathered; i++)
+            symbols[doubtful[first + i]] = decided[i];
+    }
+    return count;
+}
+
+void correlator::decide(const float* slots, size_t n, int32_t* symbols) const
+{
+    size_t done = 0;
+    const bool screens = d_q >= shortest_screened_code && summed() >= fewest_screened_slots;
+    while (screens && n - done >= fewest_screened_symbols) {
+        const size_t count = std::min(screened_together, n - done);
+        const size_t doubtful =
+            decide_screened(slots + done * d_q, count, n - done, symbols + done);
+        done += count;
+        // With a quarter in doubt, as with ties in the dark, the screen does not pay: let it rest.
+        const size_t resting = 4 * doubtful > count ? std::min(16 * count, n - done) : 0;
+        if (resting > 0)
+            decide_in_floats(slots + done * d_q, resting, symbols + done);
+        done += resting;
+    }
+    if (done < n)
+        decide_in_floats(slots + done * d_q, n - done, symbols + done);
 }
 
 void correlator::inner_products(const float* slots, size_t n, float* products) const

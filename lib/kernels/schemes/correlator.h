@@ -21,6 +21,11 @@ public:
 private:
     //! Made on first use, so that listing codes costs nothing.
     const sum_plan& plan() const;
+    //! Slots in each sum.
+    size_t summed() const { return d_sums_dark ? d_q - d_offsets.size() : d_offsets.size(); }
+    void decide_in_floats(const float* slots, size_t n, int32_t* symbols) const;
+    //! Decides n of `total` symbols by screen(), and returns how many needed floats after all.
+    size_t decide_screened(const float* slots, size_t n, size_t total, int32_t* symbols) const;
 
     int d_q;
     std::vector<int> d_offsets;
