@@ -3,6 +3,7 @@
 
 import hashlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -119,6 +120,40 @@ def test_a_late_joiner_fills_gaps_from_repeats(cli, message):
     assert not Path("out.partial").exists()
 
 
+def test_a_count_may_be_written_as_a_quantity(here, message):
+    Path("in").write_bytes(b"")
+    assert "in 10 packets" in here("send in --to tx.f32 --repeat 1e1")
+
+
+def test_receive_says_what_it_took_the_file_for(here, message):
+    here("send in --to tx.csv --sample-rate 30k")
+    assert re.match(r"tx.csv: .*30,000 S/s, 1 channel.* 7.\d+ s", here("receive tx.csv --out out"))
+    assert Path("out").read_bytes() == message
+
+
+def test_a_wav_whose_recorder_was_cut_off_decodes_with_a_warning(here, message):
+    here("send in --to tx.wav")
+    whole = Path("tx.wav").read_bytes()
+    Path("cut.wav").write_bytes(whole[:40] + (96_000).to_bytes(4, "little") + whole[44:])
+    assert "warning: cut.wav" in here("receive cut.wav --out out")
+    assert Path("out").read_bytes() == message
+
+
+def test_the_advice_for_a_wrong_format_works(here, message):
+    here("send in --to tx.raw --format s16")
+    errors = here("receive tx.raw --out out", status=1)
+    assert "--slot-rate" not in errors
+    here(f"receive tx.raw --out out {re.search(r'--format [a-z0-9]+', errors)[0]}")
+    assert Path("out").read_bytes() == message
+
+
+@pytest.mark.parametrize(("gain", "seen"), [(0, "silent"), (3, "clipped")])
+def test_receive_says_what_it_saw(here, message, gain, seen):
+    noise = np.clip(np.random.default_rng(1).normal(0, gain, 50_000), -1, 1)
+    (noise * 32767).astype("<i2").tofile("rx.s16")
+    assert seen in here("receive rx.s16 --out out", status=1)
+
+
 def test_size_limit(cli, message):
     result = receive(cli, send(cli), "--max-size", "1k", "--quiet")
     assert_one_line_error(result, "size limit of 1,000 bytes")
@@ -144,6 +179,8 @@ def test_ctrl_c_while_sending_leaves_the_older_recording(start, message):
         ("send in --to tx.wav --dimming 2", "dimming"),
         ("send in --to tx.wav --sample-rate 8k", "--slot-rate"),
         ("send in --to tx.wav --gain 3", "--gain"),
+        ("send in --to tx.wav --repeat 1.5", "whole number"),
+        ("send in --to audio --format s16", "--format"),
         ("send in --to zmq:port", "needs a port"),
         ("send in --to tx.wav --interleaver absent.json", "neither a file nor a list"),
         ("receive zmq:1 --out out --channel 0", "--channel"),

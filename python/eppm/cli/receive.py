@@ -69,7 +69,8 @@ def run(args: argparse.Namespace) -> int:
     usual_rate = transfer_options.usual_rate(args.source, args)
     settings = transfer_options.settings(args, mode_options.rate_to_ask(args, usual_rate))
     source = open_source(args.source, settings)
-    report(taken_for := source.describe())
+    if source.again is None:  # a recording's length may be known only once it has been read
+        report(source.describe())
     mode = mode_options.receiving(args, usual_rate, source.sample_rate)
     receiver = Receiver(source, assembler, mode.slot_rate, **mode.options)
     with interruptions() as interrupted:
@@ -82,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
             unfinished = assembler.close()
 
     quality = receiver.quality()
-    if source.describe() != taken_for:  # a pipe's length is known only now
+    if source.again is not None:
         report(source.describe())
     report(*receive_report.summary(source, assembler, quality, unfinished))
     if assembler.whole:

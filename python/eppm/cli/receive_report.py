@@ -73,9 +73,8 @@ def failure(
             "the signal is too weak, clipped or cut short, or the two ends differ in --interleaver"
         )
     else:
-        problem, guess = nothing, "check the signal and --slot-rate"
-    warnings = source.warnings()
-    explained = source.fault() or any(each not in warnings for each in seen)
+        problem = nothing
+        guess = None if seen or source.fault() else "check the signal and --slot-rate"
     detail = None if quality.packets else source.detail(quality.channel)
-    parts = [source.fault(), problem, *seen, *warnings, detail, None if explained else guess]
+    parts = [source.fault(), problem, *seen, *source.warnings(), detail, guess]
     return "; ".join(dict.fromkeys(filter(None, parts)))

@@ -155,7 +155,11 @@ class Assembler:
         for partial in self._partials.values():
             partial.close()
         if self.whole:
-            atomic.publish(self.whole.path, self.target)
+            try:
+                atomic.publish(self.whole.path, self.target)
+            except OSError as error:
+                cause = f"{error.strerror}; the whole file is kept in {self.whole.path}"
+                raise OSError(error.errno, cause, str(self.target)) from None
         unfinished = [each for each in self._partials.values() if each is not self.whole]
         return sorted(unfinished, key=_bytes_held, reverse=True)
 

@@ -42,6 +42,7 @@ class Sender(Playback):
             padding=max(sink.held_back, _BURST_PADDING) if sink.live or burst else 0,
             **options,
         )
+        tx.set_log_level("error")  # it would warn of payloads left over, which `run` accounts for
         super().__init__(tx, sink)
         self._pieces, self._repeat = pieces, repeat
         self.total = None if repeat is None else repeat * pieces.transfer.count
