@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/receive/canceller.h"
+
+#include "kernels/checks.h"
+
+#include <cmath>
+#include <utility>
+
+namespace gr::eppm::link
+{
+namespace
+{
+
+using lamps::floats, lamps::moments_of;
+
+// Time is counted in chunks of 32 slots, or of 128 samples if that is more.
+constexpr double chunk_slots = 32, least_slot = 4;
+constexpr size_t window_chunks = 12; // Shorter than a packet; a 50 Hz lamp repeats in it at 48 kHz.
+constexpr size_t frame_chunks = 256;
+constexpr size_t largest_frame = 1 << 22; // Samples, unless four windows are more.
+constexpr size_t check_chunks = 16 * window_chunks;
+constexpr size_t most_patience = 128;  // Frames.
+constexpr size_t quiet_samples = 1024; // Half of a burst's usual padding.
+constexpr size_t loud_chunks = 4;      // What quiet is compared with.
+
+// The link's own periodic light, idle or compensation, varies no more than its packets do. So a
+// lamp that comes after packets must be this much stronger than they are.
+constexpr double over_link = 2;
+
+double checked_ratio(double ratio)
+{
+    if (!(ratio > 0 && ratio <= 1e5))
+        kernels::refuse("samples_per_slot must be above 0 and at most 100000, not ", ratio);
+    return ratio;
+}
+
+} // namespace
+
+canceller::canceller(double samples_per_slot)
+    : d_ratio(checked_ratio(samples_per_slot)),
+      d_chunk(std::lround(chunk_slots * std::max(least_slot, d_ratio))),
+      d_window(window_chunks * d_chunk),
+      d_frame(std::min(frame_chunks * d_chunk, std::max(largest_frame, 4 * d_window))),
+      d_tracker(d_ratio, d_chunk), d_until_check(window_chunks)
+{
+}
+
+void canceller::push(const float* samples, size_t count, floats& out)
+{
+    if (d_ended && count > 0)
+        *this = canceller(d_ratio);
+    while (count > 0) {
+        const size_t taken = std::min(count, d_chunk - d_filled);
+        d_samples.insert(d_samples.end(), samples, samples + taken);
+        d_held += taken;
+        d_fresh += taken;
+        if (d_state == state::passing)
+            release(out);
+        samples += taken;
+        count -= taken;
+        if ((d_filled += taken) == d_chunk)
+            end_chunk(out);
+    }
+}
+
+void canceller::finish(floats& out)
+{
+    if (d_state == state::cancelling && d_held > 0)
+        cancel(0, out);
+    release(out);
+    d_ended = true;
+}
+
+void canceller::end_chunk(floats& out)
+{
+    d_filled = 0;
+    const float* end = d_samples.data() + d_samples.size();
+    const auto [mean, variance] = moments_of(end - d_chunk, d_chunk);
+    // A step counts as much between two chunks as in the middle of one.
+    const double step = d_variances.empty() ? 0 : mean - d_mean;
+    const double activity = variance + step * step / 4;
+    d_mean = mean;
+    d_variances.push_back(variance);
+    if (d_variances.size() > window_chunks + loud_chunks)
+        d_variances.pop_front();
+
+    if (d_state == state::cancelling) {
+        // The ends of a frame are fitted worst, so an eighth at each is left to its neighbours.
+        if (went_quiet())
+            cancel(0, out);
+        else if (d_held >= d_frame - d_frame / 8)
+            cancel(d_frame / 8, out);
+    } else {
+        // A rise of 6 dB calls for a check. One of 18 dB is a start, whose samples wait for it.
+        const double rise = activity / (std::max(d_link_power, d_loudest) + 1e-60);
+        if (rise > 64) {
+            // What is older than a window has had its chance, and must not outgrow a frame.
+            if (d_held > d_window)
+                release(out);
+            d_state = state::checking;
+        }
+        if (rise > 64 || (rise > 4 && d_until_check > window_chunks))
+            d_until_check = window_chunks;
+        // A gap between packets is where a weak lamp shows.
+        if (d_until_check > window_chunks && d_fresh > d_patience && fell_by(2, loud_chunks))
+            d_until_check = window_chunks - loud_chunks;
+        if (d_until_check <= window_chunks)
+            d_loudest = std::max(d_loudest, activity);
+        if (--d_until_check == 0)
+            check();
+        else if (went_quiet())
+            d_state = state::passing;
+        if (d_state == state::passing)
+            release(out);
+    }
+
+    if (d_samples.size() > 3 * d_frame)
+        d_samples.erase(d_samples.begin(), d_samples.end() - d_frame);
+}
+
+//! Whether the variance is down by `ratio` in each of the latest `quiet_chunks`.
+bool canceller::fell_by(double ratio, size_t quiet_chunks) const
+{
+    if (d_variances.size() <= quiet_chunks + loud_chunks)
+        return false;
+    const auto quiet = d_variances.end() - quiet_chunks;
+    const auto loud = quiet - 1 - loud_chunks; // The chunk between them may be either.
+    return ratio * *std::max_element(quiet, d_variances.end()) <
+           *std::min_element(loud, loud + loud_chunks);
+}
+
+//! Whether the held samples end in padding, after which the input may pause for ever.
+bool canceller::went_quiet() const
+{
+    const size_t quiet_chunks = (quiet_samples + d_chunk - 1) / d_chunk;
+    return d_held >= quiet_chunks * d_chunk && fell_by(4, quiet_chunks);
+}
+
+//! Decides from the latest window whether to start cancelling.
+void canceller::check()
+{
+    const verdict seen = survey(&d_samples[d_samples.size() - d_window]);
+    // A weak lamp is told from idle light in the past frame, ever less often while there is none.
+    if (seen == verdict::periodic && d_fresh > d_patience) {
+        latest_frame_cleaned();
+        d_patience = std::clamp(2 * d_patience, d_frame / 4, most_patience * d_frame);
+    }
+    d_state = seen == verdict::suspect || !lamps().empty() ? state::cancelling : state::passing;
+    d_until_check = check_chunks;
+    d_loudest = 0;
+}
+
+//! Learns the link's power from a window of samples, and says what else is in it.
+canceller::verdict canceller::survey(const float* window)
+{
+    const auto power = lamps::split_power(window, d_window, std::max(least_slot, d_ratio));
+    // Random slots seem to repeat by up to a third.
+    const bool periodic = power.predictable > 0.7 * power.random;
+    // The link's power is forgotten in seconds, but far more slowly while this may be its idle.
+    const bool idle = periodic && power.predictable > d_link_power / 8;
+    d_link_power *= idle ? 0.9999 : 0.9;
+    if (periodic && power.predictable > over_link * d_link_power)
+        return verdict::suspect;
+    d_link_power = std::max(d_link_power, power.random);
+    return periodic ? verdict::periodic : verdict::random;
+}
+
+floats canceller::latest_frame_cleaned()
+{
+    floats frame(d_samples.end() - std::min(d_samples.size(), d_frame), d_samples.end());
+    d_tracker.clean(frame, std::exchange(d_fresh, 0), over_link * d_link_power);
+    return frame;
+}
+
+//! Cleans the latest frame, and gives out all that is held but the last `keep` samples.
+void canceller::cancel(size_t keep, floats& out)
+{
+    const floats frame = latest_frame_cleaned();
+    out.insert(out.end(), frame.end() - d_held, frame.end() - keep);
+    d_held = keep;
+
+    for (size_t first = 0; first + d_window <= frame.size(); first += d_window / 2)
+        if (first == 0 || moments_of(&frame[first], d_window).variance > 1.25 * d_link_power)
+            survey(&frame[first]);
+    if (lamps().empty()) {
+        d_state = state::passing;
+        release(out);
+    }
+}
+
+void canceller::release(floats& out)
+{
+    out.insert(out.end(), d_samples.end() - d_held, d_samples.end());
+    d_held = 0;
+}
+
+} // namespace gr::eppm::link

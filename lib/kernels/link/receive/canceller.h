@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/receive/lamps/tracker.h"
+
+#include <deque>
+
+namespace gr::eppm::link
+{
+
+//! Subtracts the light of other lamps: steady tones, ripple and PWM, which may drift.
+//!
+//! While it sees none, samples pass untouched and at once, and one stretch in 16 is checked.
+//! Only the first 1,536 samples (384 slots, if that is more) of a stream, or of a burst out of
+//! silence, wait for their check. Beside a lamp, samples wait for a frame of 32,768 (8,192 slots).
+//! Whatever waits is let go 1,024 samples after the light has gone quiet.
+//!
+//! The output does not depend on how the stream is cut.
+class canceller
+{
+public:
+    //! `samples_per_slot` is the link's, and sets the time scales.
+    explicit canceller(double samples_per_slot);
+
+    //! Takes `count` finite samples, and appends to `out` those that are ready, in order.
+    void push(const float* samples, size_t count, std::vector<float>& out);
+
+    //! Ends the stream, and appends the rest to `out`. Later samples begin a new one.
+    void finish(std::vector<float>& out);
+
+    //! The lamps in the latest frame. After finish(), those at the end of the stream.
+    const std::vector<lamp>& lamps() const { return d_tracker.found(); }
+
+private:
+    enum class state {
+        passing,
+        checking,  //!< Holding samples until the next check.
+        cancelling //!< Holding samples until a frame is whole.
+    };
+
+    enum class verdict {
+        random,
+        periodic, //!< Idle light, or a lamp that is no stronger.
+        suspect   //!< Periodic, and too strong to be the link's own.
+    };
+
+    void end_chunk(std::vector<float>& out);
+    bool fell_by(double ratio, size_t quiet_chunks) const;
+    bool went_quiet() const;
+    void check();
+    verdict survey(const float* window);
+    std::vector<float> latest_frame_cleaned();
+    void cancel(size_t keep, std::vector<float>& out);
+    void release(std::vector<float>& out);
+
+    double d_ratio;
+    size_t d_chunk, d_window, d_frame; // In samples.
+    lamps::tracker d_tracker;
+    std::vector<float> d_samples; // The recent input, up to the newest sample.
+    size_t d_held = 0;            // The last of them, which have not been given out.
+    size_t d_filled = 0;          // Samples in the chunk that is not yet whole.
+    size_t d_until_check;         // In chunks.
+    state d_state = state::checking;
+    std::deque<double> d_variances; // Of the latest chunks.
+    double d_mean = 0;              // Of the latest chunk.
+    double d_link_power = 0;        // The highest variance of random light, slowly forgotten.
+    double d_loudest = 0;           // The highest variance of a chunk since a check was called.
+    size_t d_fresh = 0;             // Samples since the latest frame.
+    size_t d_patience = 0;          // Samples between two looks for a weak lamp.
+    bool d_ended = false;
+};
+
+} // namespace gr::eppm::link

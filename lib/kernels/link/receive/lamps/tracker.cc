@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/receive/lamps/tracker.h"
+
+#include <cmath>
+#include <functional>
+
+namespace gr::eppm::link::lamps
+{
+namespace
+{
+
+using peaks = std::vector<periodogram::peak>;
+
+constexpr size_t most_lamps = 4;
+constexpr size_t most_attempts = 2;     // Fits that may fail before a search is given up.
+constexpr double shortest_packet = 300; // Slots. Light with a longer period may be packets.
+constexpr double contrast = 2.5;        // Of the variance in a packet to that in a gap.
+constexpr double dominant = 4; // The link's light never varies this much more than a preamble.
+
+//! The number of the harmonic of `fundamental` that `frequency` is, or 0. `bin` is the spectrum's
+//! resolution, a twentieth of which is about the error of a peak.
+size_t harmonic_number(double frequency, double fundamental, double bin)
+{
+    const double k = std::round(frequency / fundamental);
+    return std::abs(frequency - k * fundamental) < (0.5 + k / 20) * bin ? static_cast<size_t>(k)
+                                                                        : 0;
+}
+
+//! The highest number that `line` has as a harmonic of another peak, within 20 dB of it.
+size_t rank_in_family(periodogram::peak line, const peaks& all, double bin)
+{
+    size_t rank = 1;
+    for (const auto& other : all)
+        if (other.power > line.power / 100 && other.frequency > line.frequency / 64)
+            rank = std::max(rank, harmonic_number(line.frequency, other.frequency, bin));
+    return rank;
+}
+
+//! The lowest and the highest variance among stretches of `width` samples.
+std::pair<double, double> variance_range(const floats& frame, size_t width)
+{
+    doubles variances{moments_of(frame.data(), std::min(width, frame.size())).variance};
+    for (size_t first = width; first + width <= frame.size(); first += width)
+        variances.push_back(moments_of(&frame[first], width).variance);
+    const auto [lowest, highest] = std::minmax_element(variances.begin(), variances.end());
+    return {*lowest, *highest};
+}
+
+} // namespace
+
+// With more slots than samples, the pulses overlap, and the LED sets the pace.
+tracker::tracker(double samples_per_slot, size_t least_cell)
+    : d_slot(samples_per_slot < 1 ? 8 : samples_per_slot), d_least_cell(least_cell)
+{
+}
+
+void tracker::clean(floats& frame, size_t fresh, double least_power)
+{
+    std::vector<removal> removed;
+    for (lamp_model& known : d_models) {
+        known.fresh = std::clamp(static_cast<float>(fresh) / frame.size(), 0.01f, 1.0f);
+        if (fits_in(frame, known.frequency))
+            if (const lamp_fit fit(frame, known, 1, d_least_cell); is_lamp(fit))
+                removed.push_back(remove(frame, fit, known));
+    }
+    while (removed.size() < most_lamps && find_new(frame, least_power, removed))
+        continue;
+
+    // Each lamp was noise to the fits before it, which are now done again without it.
+    for (size_t i = 0; removed.size() > 1 && i < removed.size(); ++i) {
+        removal& each = removed[i];
+        if (!fits_in(frame, each.model.frequency))
+            continue;
+        std::transform(frame.begin(), frame.end(), each.light.begin(), frame.begin(), std::plus());
+        each.earlier.frequency = each.model.frequency;
+        each = remove(frame, lamp_fit(frame, each.earlier, 1, d_least_cell), each.earlier);
+    }
+    d_models.clear();
+    d_found.clear();
+    for (removal& each : removed)
+        if (!each.report.lines.empty()) {
+            d_models.push_back(std::move(each.model));
+            d_found.push_back(std::move(each.report));
+        }
+}
+
+bool tracker::fits_in(const floats& frame, double frequency) const
+{
+    return 4 * (std::ceil(d_least_cell * frequency) / frequency + 1) <= frame.size();
+}
+
+bool tracker::is_lamp(const lamp_fit& fit) const
+{
+    // Idle light and the lines of a payload are interrupted by each preamble and header.
+    if (fit.power() == 0 || fit.interrupted())
+        return false;
+    // Bursts come and go too, and may repeat exactly. But they do not stand far above their own
+    // residual unless the fit has taken in their slots, which are faster than such a slow lamp.
+    const double frequency = fit.model().frequency;
+    const bool slow = frequency * d_slot * shortest_packet < 1;
+    if ((slow || fit.switched()) && fit.power() < dominant * fit.loudest())
+        return false;
+    return !slow ||
+           fit.power(static_cast<size_t>(1 / (16 * d_slot * frequency))) < fit.power() / 10;
+}
+
+bool tracker::find_new(floats& frame, double least_power, std::vector<removal>& removed) const
+{
+    const double bin = 1.0 / frame.size();
+    peaks lines = periodogram(frame, true).peaks();
+    // A lamp is in the quietest stretch too. The link's own lines never outlast such a contrast.
+    const auto [quiet, loud] = variance_range(frame, 4 * d_least_cell);
+    if (loud > contrast * quiet)
+        least_power = std::min(least_power, quiet / dominant);
+    for (size_t attempts = 0, looks = 0; !lines.empty() && attempts < most_attempts && looks < 16;
+         ++looks) {
+        const auto strongest = lines.front();
+        const size_t anchor = rank_in_family(strongest, lines, bin);
+        const lamp_model guess{strongest.frequency / anchor, {}, {}};
+        const auto family = std::stable_partition(lines.begin(), lines.end(), [&](auto line) {
+            return harmonic_number(line.frequency, guess.frequency, bin) == 0;
+        });
+        double power = 0;
+        for (auto line = family; line != lines.end(); ++line)
+            power += line->power;
+        lines.erase(family, lines.end());
+        // A drift spreads the peaks, so they may show a fraction of the power.
+        if (power < least_power / 2 || !fits_in(frame, guess.frequency))
+            continue;
+        const lamp_fit fit(frame, guess, anchor, d_least_cell);
+        // A payload's lines are weak beside the rest of it, so a new lamp must stand out somewhere.
+        if (fit.power() > std::max(least_power, fit.quietest() / dominant) && is_lamp(fit)) {
+            removed.push_back(remove(frame, fit, guess));
+            return true;
+        }
+        ++attempts;
+    }
+    return false;
+}
+
+tracker::removal tracker::remove(floats& frame, const lamp_fit& fit, lamp_model earlier)
+{
+    const double frequency = fit.model().frequency;
+    removal done{std::move(earlier),
+                 fit.model(),
+                 fit.light(),
+                 {frequency, waveform(fit.harmonics()).swing(), {}}};
+    for (size_t k = 1; k < fit.harmonics().size(); ++k)
+        if (const double amplitude = std::abs(fit.harmonics()[k]); amplitude > 0)
+            done.report.lines.push_back({k * frequency, amplitude});
+    std::transform(frame.begin(), frame.end(), done.light.begin(), frame.begin(), std::minus());
+    return done;
+}
+
+} // namespace gr::eppm::link::lamps

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What stands in front of the packet receiver: the lamp canceller and the carrier's recovery.
+#include "kernels/link/receive/canceller.h"
+
+#include <cmath>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+using namespace gr::eppm;
+using namespace py::literals;
+
+namespace
+{
+
+using samples = py::array_t<float, py::array::c_style | py::array::forcecast>;
+
+//! The floats that append(vector) gives while the GIL is released.
+template <class Append>
+samples appended(Append append)
+{
+    std::vector<float> out;
+    {
+        const py::gil_scoped_release released;
+        append(out);
+    }
+    return samples(out.size(), out.data());
+}
+
+samples push(link::canceller& canceller, const samples& given)
+{
+    const float* x = given.data();
+    const size_t count = given.size();
+    if (given.ndim() != 1 || !std::all_of(x, x + count, [](float v) { return std::abs(v) < 1e15; }))
+        throw py::value_error("the samples must be one channel of numbers below 1e15");
+    return appended([&](auto& out) { canceller.push(x, count, out); });
+}
+
+py::list lamps_of(const link::canceller& canceller)
+{
+    py::list found;
+    for (const auto& lamp : canceller.lamps()) {
+        py::list lines;
+        for (const auto& line : lamp.lines)
+            lines.append(py::make_tuple(line.frequency, line.amplitude));
+        found.append(py::make_tuple(lamp.frequency, lamp.swing, lines));
+    }
+    return found;
+}
+
+} // namespace
+
+void bind_front(py::module_& module)
+{
+    py::class_<link::canceller>(module, "Canceller", "Subtracts other lamps from a stream.")
+        .def(py::init<double>(), "samples_per_slot"_a)
+        .def("push", &push, "samples"_a,
+             "Take samples, and return the cleaned ones that are ready.")
+        .def(
+            "finish",
+            [](link::canceller& self) { return appended([&](auto& out) { self.finish(out); }); },
+            "End the stream, and return the rest.")
+        .def("lamps", &lamps_of,
+             "Each lamp's frequency in cycles a sample, its swing, and its lines as (frequency, "
+             "amplitude).");
+}
