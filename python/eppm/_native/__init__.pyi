@@ -7,6 +7,9 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 from ..schemes.permutations import PermutationLike
+from .link import PacketSettings as PacketSettings
+from .link import demodulate_packets as demodulate_packets
+from .link import modulate_packets as modulate_packets
 from .link import packet_rx as packet_rx
 from .link import packet_tx as packet_tx
 from .transfer import backlog as backlog

@@ -37,11 +37,8 @@ using scheme_class = py::class_<Scheme, scheme, std::shared_ptr<Scheme>>;
 
 } // namespace
 
-void bind_limits(py::module_& m);
-
 void bind_schemes(py::module_& m)
 {
-    bind_limits(m);
     py::class_<scheme, scheme::sptr>(m, "Scheme", "Maps `size` symbols to `length` slots each.")
         .def_property_readonly("size", &scheme::size, "The number of symbols.")
         .def_property_readonly("length", &scheme::length, "Slots in a symbol.")
