@@ -2,6 +2,7 @@
 """The bytes of a recording, from a file, a compressed file, an archive or a pipe."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import math
@@ -44,9 +45,23 @@ def unpacking(name: str) -> Iterator[None]:
     except EOFError:
         raise ValueError(f"{name}: the compressed file is cut short") from None
     except (*_DAMAGE, NotImplementedError, OSError) as error:
-        if isinstance(error, OSError) and error.errno:  # the system's, and not bz2's
+        # bz2's errors have no number, and a damaged zip file seeks to before its start.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise
         raise ValueError(f"{name}: cannot be unpacked: {error}") from None
+
+
+class _Copy:
+    """A temporary file of these `chunks`. It has no name, so not even a crash leaves it behind."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (closed with this object)
+        weakref.finalize(self, self._file.close)
+        self._file.writelines(chunks)
+        self._file.flush()
+
+    def __fspath__(self) -> str:
+        return f"/proc/self/fd/{self._file.fileno()}"
 
 
 class Input:
@@ -64,8 +79,8 @@ class Input:
     def __init__(
         self, name: str, opener: Opener, size: int | None = None, path: Path | None = None
     ) -> None:
-        self.name, self.size, self.path = name, size, path
-        self.opener = opener
+        self.name, self.opener, self.size = name, opener, size
+        self._file: os.PathLike[str] | None = path
 
     def read_at(self, offset: int, count: int) -> bytes:
         """Return `count` bytes from `offset`, or fewer at the end."""
@@ -81,15 +96,11 @@ class Input:
             while chunk := stream.read1(_CHUNK_BYTES):  # type: ignore[attr-defined]
                 yield chunk
 
-    def as_file(self) -> Path:
-        """Return a plain file of these bytes. A temporary copy lasts as long as this object."""
-        if self.path is None:
-            handle, name = tempfile.mkstemp(prefix="gr-eppm-")
-            weakref.finalize(self, os.unlink, name)
-            with open(handle, "wb") as copy:
-                copy.writelines(self.chunks())
-            self.path = Path(name)
-        return self.path
+    def as_file(self) -> os.PathLike[str]:
+        """Return a plain file of these bytes. A temporary copy lasts while it is referred to."""
+        if self._file is None:
+            self._file = _Copy(self.chunks())
+        return self._file
 
 
 class Pipe(Input):
@@ -104,7 +115,7 @@ class Pipe(Input):
     piped = True
 
     def __init__(self, name: str, descriptor: int, patience: float) -> None:
-        self.name, self.size, self.path = name, None, None
+        self.name, self.size, self._file = name, None, None
         self._descriptor, self._patience = descriptor, patience
         self._close = weakref.finalize(self, os.close, descriptor)
         self._poll = select.poll()

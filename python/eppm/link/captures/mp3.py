@@ -8,6 +8,7 @@ bit rate. That is short for files that were joined, or written through a pipe at
 import io
 import struct
 from collections.abc import Iterator
+from pathlib import Path
 
 from .inputs import Input
 
@@ -15,7 +16,7 @@ _RATES = (44100, 48000, 32000)
 _MPEG_1 = 3
 _KILOBITS_1 = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
 _KILOBITS_2 = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
-_FRAME_COUNT_FLAG = 1
+_FRAME_COUNT_FLAG, _BYTE_COUNT_FLAG = 1, 2
 
 
 def _frame_bytes(head: bytes) -> int:
@@ -70,17 +71,27 @@ def _stated_frames(frame: bytes) -> int | None:
     return count if mark in (b"Xing", b"Info") and flags & _FRAME_COUNT_FLAG else None
 
 
+def _tag_frame(first: bytes, sound: list[bytes]) -> bytes:
+    """Return a tag that counts the frames of `sound`, made from the file's `first` frame."""
+    if _stated_frames(first) is None:
+        # The same header, with no CRC, and at the top bit rate so that the tag fits.
+        head = bytes([0xFF, first[1] | 1, 0xE0 | first[2] & 0x0C, first[3]])
+        tag = struct.pack(">4sI", b"Xing", _FRAME_COUNT_FLAG)
+        first = (head.ljust(_tag_offset(head), b"\0") + tag).ljust(_frame_bytes(head), b"\0")
+    at = _tag_offset(first) + 8
+    counts = struct.pack(">I", len(sound))
+    if first[at - 1] & _BYTE_COUNT_FLAG:
+        counts += struct.pack(">I", (len(first) + sum(map(len, sound))) % 2**32)
+    return first[:at] + counts + first[at + len(counts) :]
+
+
 def with_true_length(source: Input) -> tuple[Input, str | None]:
     """Return `source`, or a copy whose tag counts all its frames, and what was wrong with it."""
-    frames = list(_frames(source.as_file().read_bytes()))
+    frames = list(_frames(Path(source.as_file()).read_bytes()))
     sound = [frame for frame in frames if _stated_frames(frame) is None]
     if not sound or (stated := _stated_frames(frames[0])) == len(sound):
         return source, None
-    # The first frame's header, with no CRC, and at the top bit rate so that the tag fits.
-    head = bytes([0xFF, sound[0][1] | 1, 0xE0 | sound[0][2] & 0x0C, sound[0][3]])
-    tag = struct.pack(">4sII", b"Xing", _FRAME_COUNT_FLAG, len(sound))
-    first = (head.ljust(_tag_offset(head), b"\0") + tag).ljust(_frame_bytes(head), b"\0")
-    content = b"".join([first, *sound])
+    content = b"".join([_tag_frame(frames[0], sound), *sound])
     copy = Input(source.name, lambda: io.BytesIO(content))
     if stated is None or abs(stated - len(sound)) <= 1:  # encoders differ on counting the tag
         return copy, None

@@ -18,6 +18,7 @@ _SMALLEST, _LARGEST = 1e-20, 1e12
 _ODD_SHARE = 0.2
 _AS_SMOOTH = 1.3  # formats this close cannot be told apart
 _FAR_SMOOTHER = 3.0
+_RANDOM_STEP = 2 / 3  # the mean distance between two numbers drawn evenly from ±1
 # In the order that settles a tie: 8-bit I and Q also read smoothly as 16 bits, but not the reverse.
 _INTEGERS = ("cu8", "cs8", "s16", "u8", "s8", "cs16", "s32", "s24")
 _FEW_LEVELS = 64
@@ -42,9 +43,14 @@ def implausible_floats(raw: bytes | bytearray, stored: SampleFormat) -> bool:
 
 
 def _roughness(raw: bytes | bytearray, stored: SampleFormat) -> float:
-    """The mean step from one sample to the next, in the rougher channel."""
+    """The mean step from one sample to the next, in the rougher channel.
+
+    If I and Q are both smooth, the smoother counts, since a wider real format sees just one.
+    """
     samples = np.nan_to_num(_decoded(raw, stored)).astype(float)
-    return float(np.abs(np.diff(samples, axis=0)).mean(axis=0).max())
+    steps = np.abs(np.diff(samples, axis=0)).mean(axis=0)
+    alike = steps.max() < min(_FAR_SMOOTHER * steps.min(), _RANDOM_STEP / 2)
+    return float(steps.min() if alike else steps.max())
 
 
 def _halves_alike(raw: bytes | bytearray) -> bool:

@@ -25,6 +25,7 @@ _MARKS += rb"|NIST_1A|Creative Voice"
 _UNKNOWN_LENGTH = 1 << 62
 _SAMPLE_BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 8, "ALAW": 8, "PCM_16": 16, "PCM_24": 24}
 _SAMPLE_BITS |= {"PCM_32": 32, "FLOAT": 32, "DOUBLE": 64}
+_FIRST_SKIP, _LONGEST_SKIP = 4096, 1 << 22  # samples: from one FLAC frame to over a minute
 _LARGEST_HEADER = 16384
 _LONGEST_OGG_PAGE = 65307
 
@@ -55,7 +56,7 @@ def _decoder(source: Input) -> Iterator[Any]:
             return False
 
     # By descriptor, so that neither library goes by the name's extension.
-    with source.as_file().open("rb", buffering=0) as file:
+    with open(source.as_file(), "rb", buffering=0) as file:
         try:
             sound = Forward(os.dup(file.fileno()))  # libsndfile closes it, even when it fails
         except RuntimeError as error:
@@ -68,33 +69,47 @@ def _decoder(source: Input) -> Iterator[Any]:
             yield sound
 
 
-def _decode(source: Input, recording: Recording, stated: int | None) -> Iterator[Samples]:
-    """Yield all that can be decoded, past any damage, and warn if it is not what was `stated`."""
-    done, damaged = 0, False
+def _stretch(source: Input, start: int) -> Iterator[Samples | None]:
+    """Yield the samples from number `start` on, and then None if damage has stopped them."""
     with _decoder(source) as sound:
-        while True:
-            block = np.full((BLOCK_SAMPLES // sound.channels, sound.channels), np.nan, np.float32)
-            try:
-                count = len(sound.read(out=block))
-            except RuntimeError:
-                count, damaged = int(np.sum(~np.isnan(block[:, 0]))), True
-            if not count:
-                break
-            done += count
-            yield block[:count]
-        rate = sound.samplerate
-    if stated and done < stated:
-        recording.warn(
-            f"its header gives a length of {stated / rate:.4g} s, but only {done / rate:.4g} s "
-            "can be decoded: it is cut short or damaged"
-        )
-    elif damaged:
-        recording.warn(f"it is cut short or damaged; {done / rate:.4g} s can be decoded")
+        shape = (BLOCK_SAMPLES // sound.channels, sound.channels)
+        block = np.full(shape, np.nan, np.float32)
+        try:
+            if start:
+                sound.seek(start)
+            while count := len(sound.read(out=block)):
+                yield block[:count]
+                block = np.full(shape, np.nan, np.float32)
+        except RuntimeError:
+            yield block[~np.isnan(block[:, 0])]
+            yield None
+
+
+def _decode(source: Input, recording: Recording, stated: int | None) -> Iterator[Samples]:
+    """Yield all that can be decoded, and warn if that is less than the `stated` samples.
+
+    Damage stops the decoder for good, so a new one starts ever further beyond it.
+    """
+    at, done, skip, damaged = 0, 0, 0, False
+    while skip <= _LONGEST_SKIP:
+        stopped = False
+        for block in _stretch(source, at + skip):
+            if block is None:
+                stopped = damaged = True
+            elif len(block):
+                at, done, skip = at + skip + len(block), done + len(block), 0
+                yield block
+        if not stopped:
+            break
+        skip = 2 * skip or _FIRST_SKIP
+    if damaged or done < (stated or 0):
+        total = f"of the {stated:,} that its header gives " if stated else ""
+        recording.warn(f"it is cut short or damaged: {done:,} samples {total}can be decoded")
 
 
 def _ogg_fault(source: Input) -> str | None:
     """Look at the last page, which must close the stream that the first one opened (RFC 3533)."""
-    file = plain_file(source.as_file())
+    file = plain_file(Path(source.as_file()))
     tail = file.read_at(max(0, (file.size or 0) - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
     page = tail[tail.rfind(b"OggS\0") :].ljust(27, b"\0")
     if page.startswith(b"OggS") and page[14:18] != file.read_at(14, 4):
@@ -106,7 +121,7 @@ def _ogg_fault(source: Input) -> str | None:
 def _size_fault(source: Input, sound: Any) -> str | None:
     """Weigh the header of an uncompressed file against the file's size."""
     stated = sound.frames * sound.channels * _SAMPLE_BITS[sound.subtype] // 8
-    if (size := source.as_file().stat().st_size) > stated + max(_LARGEST_HEADER, stated // 10):
+    if (size := os.path.getsize(source.as_file())) > stated + max(_LARGEST_HEADER, stated // 10):
         return (
             f"its header accounts for {stated:,} of its {size:,} bytes, and only those are read; "
             "`sox --ignore-length` makes a copy of them all"
