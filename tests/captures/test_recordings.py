@@ -2,6 +2,7 @@
 import json
 import tarfile
 import wave
+import zipfile
 
 import numpy as np
 import pytest
@@ -22,11 +23,13 @@ def write_sigmf(folder, data, **fields):
     return folder / "x.sigmf-meta"
 
 
-def archive(folder):
-    with tarfile.open(folder / "x.sigmf", "w") as tar:
+def archive(folder, compression=""):
+    path = folder / f"x.sigmf.{compression}".rstrip(".")
+    with tarfile.open(path, f"w:{compression}") as tar:
         for name in ("x.sigmf-data", "x.sigmf-meta"):
             tar.add(folder / name, f"x/{name}")
-    return folder / "x.sigmf"
+            tar.add(folder / "x.sigmf-meta", f"x/._{name}")  # as macOS adds
+    return path
 
 
 def test_stereo_wav_under_any_name(tmp_path):
@@ -70,6 +73,40 @@ def test_sigmf_datatypes(tmp_path, datatype, channels, stored):
         np.testing.assert_array_equal(capture.samples, LEVELS[:, 1])
 
 
+@pytest.mark.parametrize("compression", ["gz", "xz", "bz2"])
+def test_compressed_sigmf(tmp_path, compression):
+    write_sigmf(tmp_path, COUNTS[:999].astype("i1"), datatype="ci8")
+    capture = read_capture(archive(tmp_path, compression), channel=2)
+    np.testing.assert_array_equal(capture.samples, LEVELS[:999, 1])
+
+
+def test_sigmf_data_alone_needs_a_format(tmp_path):
+    write_sigmf(tmp_path, COUNTS.astype("i1"), datatype="ci8").unlink()
+    with pytest.raises(ValueError, match=r"x\.sigmf-meta is not beside it.*give --format"):
+        read_capture(tmp_path / "x.sigmf-data")
+    capture = read_capture(tmp_path / "x.sigmf-data", format="cs8")
+    np.testing.assert_array_equal(capture.samples, LEVELS[:, 0])
+
+
+@pytest.mark.parametrize(
+    ("name", "format", "stored"),
+    [
+        ("x.cu8", None, (COUNTS + 128).astype("u1")),
+        ("x.CS8", None, COUNTS.astype("i1")),
+        ("x.cs16", None, (COUNTS * 256).astype("<i2")),
+        ("x.cf32", None, LEVELS.astype("<f4")),
+        ("x.s16", None, (COUNTS[:, 0] * 256).astype("<i2")),
+        ("x.raw", "s8", COUNTS[:, 0].astype("i1")),
+        ("x.cf32", "U8", (COUNTS[:, 0] + 128).astype("u1")),
+    ],
+)
+def test_bare_samples(tmp_path, name, format, stored):
+    stored.tofile(tmp_path / name)
+    capture = read_capture(tmp_path / name, channel=stored.ndim, format=format)
+    assert (capture.channels, capture.sample_rate) == (stored.ndim, None)
+    np.testing.assert_array_equal(capture.samples, LEVELS[:, stored.ndim - 1])
+
+
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
@@ -103,6 +140,11 @@ def seeds(tmp_path_factory):
     soundfile.write(folder / "x.flac", LEVELS[:50], 8000)
     write_sigmf(folder, COUNTS[:50].astype("<i2"), datatype="ri16_le", num_channels=2)
     archive(folder)
+    archive(folder, "gz")
+    with zipfile.ZipFile(folder / "x.sigmf.zip", "w", zipfile.ZIP_DEFLATED) as zipped:
+        for path in folder.glob("x.sigmf-*"):
+            zipped.write(path, path.name)
+    (folder / "x.txt").write_text("; Samplerate: 48 kHz\nus,D0\n0,0\n20,1\n80,0\n100,1\n200,0\n")
     lines = (f"{i * 0.25},{a},{b}\n" for i, (a, b) in enumerate(LEVELS[:12]))
     (folder / "x.csv").write_text("Sample Rate,4e3\nTime,A,B\n(ms),(V),(V)\n" + "".join(lines))
     return {path.suffix: (path, path.read_bytes()) for path in folder.iterdir()}
@@ -128,7 +170,10 @@ EDITS = st.tuples(
 )
 
 
-@pytest.mark.parametrize("suffix", [".wav", ".flac", ".csv", ".sigmf-meta", ".sigmf"])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    "suffix", [".wav", ".flac", ".csv", ".txt", ".sigmf-meta", ".sigmf", ".gz", ".zip"]
+)
 @settings(max_examples=150)
 @given(edits=st.lists(EDITS, min_size=1, max_size=4), keep=st.none() | st.integers(0, 3000))
 def test_a_mangled_file_is_read_or_refused(seeds, suffix, edits, keep):
@@ -141,7 +186,7 @@ def test_a_mangled_file_is_read_or_refused(seeds, suffix, edits, keep):
     try:
         capture = read_capture(path)
     except ValueError as error:
-        assert path.stem in str(error)
+        assert path.name in str(error)
     else:
         assert capture.samples.ndim == 1
         assert 0 < len(capture.samples) < 100_000

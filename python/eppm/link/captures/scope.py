@@ -1,71 +1,77 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Oscilloscope CSV: which columns hold time, row numbers and channels."""
+"""Tables of samples, as oscilloscopes, logic analysers, loggers and spreadsheets save them."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...files.tables import Table, read_table
+from ...files.labels import Label
+from ...files.tables import Table
+from . import edges, timebase
+from .columns import Columns, find_columns
 from .formats import Samples, as_samples
 from .inputs import Input
 from .recording import Recording
-from .timebase import measured_rate, stated_rate
 
-_TIME = re.compile(r"(time|zeit|temps|tiempo|tempo|tijd|x-axis|(t|x)\b(?! sequence))", re.I)
-_INDEX = re.compile(r"\b(sequence|index|sample|point|nr|no|n)s?\b", re.I)
-_SMALL_UNIT = re.compile(r"(?<![^\W_])([mu\N{GREEK SMALL LETTER MU}])[VA]\b")
+_SAME_SPAN = 0.01
+_NAMES_LISTED = 8
 
 
-def _counts_rows(column: NDArray[np.float64]) -> bool:
-    return column[0] in (0, 1) and np.array_equal(column, column[0] + np.arange(len(column)))
-
-
-def _rises(column: NDArray[np.float64]) -> bool:
-    """Tell times, even coarsely rounded or with a few faults, from a signal."""
-    up, down = column[1:] > column[:-1], column[1:] < column[:-1]
-    return bool(up.sum() > 0.9 * len(up) or (up.sum() > 2 and not down.any()))
-
-
-def _find_axes(table: Table, first: NDArray[np.float64]) -> tuple[int | None, set[int]]:
-    """Return the column of times, if there is one, and all the columns that are not channels."""
-    labels = dict(enumerate(table.labels))
-    timed = [i for i in labels if table.time_unit(i)]
-    counters = {i for i in labels if i not in timed and _counts_rows(first[:, i])}
-    counters = {i for i in counters if i == 0 or _INDEX.search(labels[i])}
-    named = [i for i in labels if i in timed or _TIME.match(labels[i])]
-    named = [i for i in named if i not in counters]
-    times = [i for i in named if _rises(first[:, i])] or named[:1]
-    others = [i for i in labels if i not in counters]
-    # With no name to go by, the first column is time, unless the file gives time another way.
-    other_clock = counters or stated_rate(table)
-    if not times and len(others) > 1 and (_rises(first[:, others[0]]) or not other_clock):
-        times = others[:1]
-    if not times:
-        return None, counters if others else set()
-    copies = {i for i in others if np.array_equal(first[:, i], first[:, times[0]])}
-    return times[0], {*counters, *times, *(copies if len(copies) < len(others) else ())}
-
-
-def _to_base_unit(label: str) -> float:
-    small = _SMALL_UNIT.search(unicodedata.normalize("NFKC", label))
-    return 1.0 if not small else 1e-3 if small[1] == "m" else 1e-6
+def _check_axes(
+    recording: Recording, table: Table, columns: Columns, first: NDArray[np.float64]
+) -> None:
+    """Warn where the columns that are left out as time, or the channels' numbers, may surprise."""
+    labels = [Label(table.labels[i]) for i in columns.times]
+    if labels and not labels[0].hints_time and not timebase.is_even(first[:, columns.times[0]]):
+        recording.warn(
+            f"column {columns.times[0] + 1} is taken for time, since it rises; if it is a "
+            "channel, label it CH1"
+        )
+    spans = [
+        np.ptp(first[:, i][np.isfinite(first[:, i])]) * (label.seconds or 1)
+        for i, label in zip(columns.times, labels, strict=True)
+        if len(labels) > 1 and bool(label.seconds) == bool(labels[0].seconds)
+    ]
+    if spans and max(spans) > (1 + _SAME_SPAN) * min(spans):
+        recording.warn("its columns of times differ, and the first is taken for every channel")
+    numbers = [Label(table.labels[i]).channel for i in columns.channels]
+    if any(numbers[1:]) and numbers[0] and any(n and n != i for i, n in enumerate(numbers, 1)):
+        named = (f"{n} is {table.labels[i]!r}" for n, i in enumerate(columns.channels, 1))
+        recording.warn(f"channels count from 1 with no gaps: {', '.join(named)}")
 
 
 def open_scope(source: Input, sample_rate: float | None = None) -> Recording:
-    """Open a table of samples. Its times are not looked at if `sample_rate` is given."""
-    table = read_table(source.as_file())
-    time, axes = _find_axes(table, next(table.blocks()))
-    channels = [i for i in range(len(table.labels)) if i not in axes]
-    if not channels:
+    """Open the table in `source`. A `sample_rate`, in S/s, overrules the table's own."""
+    table = Table(source.as_file(), source.name)
+    first = next(table.blocks())
+    columns = find_columns(table, first)
+    if not (channels := columns.channels):
         raise ValueError(f"{source.name}: has a column of times but none of samples")
-    if sample_rate is None:
-        sample_rate = stated_rate(table) if time is None else measured_rate(table, time)
-    scales = np.array([_to_base_unit(table.labels[i]) for i in channels])
+    labels = [Label(table.labels[i]) for i in channels]
+    scales = np.array([label.scale for label in labels])
 
-    def blocks() -> Iterator[Samples]:
-        return (as_samples(block[:, channels] * scales) for block in table.blocks())
+    def read() -> Iterator[Samples]:
+        for block in table.blocks():
+            yield as_samples(block[:, channels] * scales)
+        for doubt in table.doubts:
+            recording.warn(f"{doubt}, and is read as a decimal")
 
-    return Recording(source.name, "table", sample_rate, len(channels), blocks)
+    recording = Recording(source.name, "table", sample_rate, len(channels), read)
+    recording.iq = [label.text.lower() for label in labels] == ["i", "q"]
+    _check_axes(recording, table, columns, first)
+    axis = columns.times[0] if columns.times else columns.index
+    if axis is not None and edges.are_edges(first[:, axis], first[:, channels]):
+        edges.hold_edges(recording, table, axis, channels, not columns.times)
+    elif sample_rate is None and axis is None:
+        recording.sample_rate = timebase.stated_rate(table)
+    elif sample_rate is None and axis is not None:
+        recording.sample_rate = (
+            timebase.measured_rate(table, axis, recording.warn)
+            if columns.times
+            else timebase.counted_rate(table, axis)
+        )
+    recording.length = recording.length or table.length
+    if all(label.text for label in labels) and len(labels) <= _NAMES_LISTED:
+        recording.kind += f" ({', '.join(label.text.split(' (')[0] for label in labels)})"
+    return recording
