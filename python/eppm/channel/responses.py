@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Impulse responses."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,8 @@ class ImpulseResponse:
         times: when each bin arrives, in seconds, in any order and at any spacing.
         gains: the share of the light sent that arrives in each bin.
     """
+
+    _dropped = 0.0  # the share of the light, from the end of the tail, that the taps leave out
 
     def __init__(self, times: Numbers, gains: Numbers) -> None:
         times, gains = np.ravel(times).astype(float), np.ravel(gains).astype(float)
@@ -50,12 +53,15 @@ class ImpulseResponse:
     @property
     def mean_delay(self) -> float:
         """The mean of the times in seconds, weighted by gain."""
-        return float(np.average(self.times, weights=self.gains))
+        return self._mean(self.times)
 
     @property
     def spread(self) -> float:
         """The RMS delay spread in seconds, weighted by gain."""
-        return float(np.sqrt(np.average((self.times - self.mean_delay) ** 2, weights=self.gains)))
+        return math.sqrt(self._mean((self.times - self.mean_delay) ** 2))
+
+    def _mean(self, values: Floats) -> float:
+        return float(np.average(values, weights=self.gains)) if self.gain else math.nan
 
     def taps(
         self,
@@ -80,8 +86,12 @@ class ImpulseResponse:
 
 def shape_taps(response: ImpulseResponse, sampling: Sampling) -> Taps:
     """The response's taps at a gain of 1, timed on its strongest bin."""
+    if not response.gain:
+        return Taps(np.ones(1), 0)
     times = response.times - response.times[response.gains.argmax()]
-    taps, cursor = sampling.impulses(times, response.gains / response.gain)
+    shares = response.gains / response.gain
+    kept = np.cumsum(shares[::-1])[::-1] >= response._dropped
+    taps, cursor = sampling.impulses(times[kept], shares[kept])
     return Taps(taps / taps.sum(), cursor)
 
 

@@ -48,9 +48,8 @@ def _trimmed(taps: Floats, cursor: int) -> Taps:
 def _on_grid(positions: Floats, weights: Floats) -> Floats:
     """Shares each weight between the whole numbers either side of its position."""
     index, past = positions.astype(int), positions % 1
-    grid = np.zeros(index.max() + 2)
-    np.add.at(grid, np.append(index, index + 1), np.append(weights * (1 - past), weights * past))
-    return grid
+    shares = np.append(weights * (1 - past), weights * past)
+    return np.bincount(np.append(index, index + 1), shares).astype(float)
 
 
 def _triangles(positions: Floats, weights: Floats) -> Taps:
