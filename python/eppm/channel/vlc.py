@@ -51,7 +51,9 @@ class vlc_channel(_native.poisson_channel):
     ) -> None:
         slot_time = 1 / checks.positive("slot_rate", slot_rate)
         per_watt = photoelectrons(1, slot_time, wavelength=wavelength, efficiency=efficiency)
-        room = Optics(los, nlos, delay, spread, cir, led_bandwidth, led_model).taps(slot_time)
+        room = Optics(los, nlos, delay, spread, cir, None, None, led_bandwidth, led_model).taps(
+            slot_time
+        )
         super().__init__(
             room.taps, 0, 0, seed, room.cursor, receiver_noise=receiver_noise, noise=noise
         )
