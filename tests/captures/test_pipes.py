@@ -76,9 +76,9 @@ def test_other_kinds_through_a_pipe(fifo):
         np.testing.assert_array_equal(capture.samples, LEVELS[:, 0])
 
 
-def test_standard_input_from_sox(tmp_path):
+def test_standard_input_from_sox():
     script = "from gnuradio import eppm; c = eppm.read_capture('-');"
- "print(c.sample_rate, c.samples.size)"
+    script += "print(c.sample_rate, c.samples.size)"
     command = f'sox -n -r 22050 -t wav - synth 2 sine 440 | {sys.executable} -W error -c "{script}"'
     assert subprocess.check_output(command, shell=True, text=True).split() == ["22050.0", "44100"]
 

@@ -98,6 +98,15 @@ def test_a_flac_is_read_past_its_damage(tmp_path, sounds):
     np.testing.assert_array_equal(samples[-RATE:], LEVELS[-RATE:])
 
 
+@pytest.mark.parametrize("kind", ["ogg", "opus"])
+def test_damage_inside_an_ogg_page_is_told(tmp_path, sounds, kind):
+    content = bytearray(sounds[kind])
+    content[len(content) // 2] ^= 1
+    with pytest.warns(UserWarning) as told:
+        capture_of(tmp_path, content)
+    assert "damaged after byte" in str(told[0].message)
+
+
 def test_an_mp3_is_read_past_its_stated_or_guessed_length(tmp_path, sounds):
     mp3 = sounds["mp3"]
     untagged = mp3[mp3.index(mp3[:2], mp3.index(b"Xing")) :]

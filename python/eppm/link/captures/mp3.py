@@ -6,6 +6,7 @@ bit rate. That is short for files that were joined, or written through a pipe at
 """
 
 import io
+import re
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -93,7 +94,8 @@ def with_true_length(source: Input) -> tuple[Input, str | None]:
         return source, None
     content = b"".join([_tag_frame(frames[0], sound), *sound])
     copy = Input(source.name, lambda: io.BytesIO(content))
-    if stated is None or abs(stated - len(sound)) <= 1:  # encoders differ on counting the tag
+    # Encoders other than LAME and FFmpeg may count the tag's own frame.
+    if stated is None or (stated == len(frames) and not re.search(b"LAME|Lav", frames[0])):
         return copy, None
     cause = "it is cut short or damaged" if len(sound) < stated else "all of them are read"
     return copy, f"its header gives {stated:,} frames, but it holds {len(sound):,}: {cause}"

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from . import mp3
+from . import mp3, ogg
 from .formats import Samples
-from .inputs import Input, plain_file
+from .inputs import Input
 from .recording import BLOCK_SAMPLES, Recording
 
 SUFFIXES = (".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".au", ".caf")
@@ -27,7 +27,6 @@ _SAMPLE_BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 8, "ALAW": 8, "PCM_16": 16, "P
 _SAMPLE_BITS |= {"PCM_32": 32, "FLOAT": 32, "DOUBLE": 64}
 _FIRST_SKIP, _LONGEST_SKIP = 4096, 1 << 22  # samples: from one FLAC frame to over a minute
 _LARGEST_HEADER = 16384
-_LONGEST_OGG_PAGE = 65307
 
 
 def is_sound(source: Input) -> bool:
@@ -108,14 +107,9 @@ def _decode(source: Input, recording: Recording, stated: int | None) -> Iterator
 
 
 def _ogg_fault(source: Input) -> str | None:
-    """Look at the last page, which must close the stream that the first one opened (RFC 3533)."""
-    file = plain_file(Path(source.as_file()))
-    tail = file.read_at(max(0, (file.size or 0) - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
-    page = tail[tail.rfind(b"OggS\0") :].ljust(27, b"\0")
-    if page.startswith(b"OggS") and page[14:18] != file.read_at(14, 4):
-        return f"it holds several streams, and only the first is read; {how_to_convert(source)}"
-    whole = len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]])
-    return None if whole and page[5] & 4 else "it is cut short: its stream has no end mark"
+    with open(source.as_file(), "rb") as file:
+        fault = ogg.first_fault(file)
+    return f"{fault}; {how_to_convert(source)}" if fault == ogg.SEVERAL_STREAMS else fault
 
 
 def _size_fault(source: Input, sound: Any) -> str | None:
@@ -124,7 +118,7 @@ def _size_fault(source: Input, sound: Any) -> str | None:
     if (size := os.path.getsize(source.as_file())) > stated + max(_LARGEST_HEADER, stated // 10):
         return (
             f"its header accounts for {stated:,} of its {size:,} bytes, and only those are read; "
-            "`sox --ignore-length` makes a copy of them all"
+            "`sox --ignore-length OLD NEW.wav` makes a copy of them all"
         )
     if re.search(
         r"^\s*(data|riff|SSND|Data Size)\s*: \d+ \(should be", sound.extra_info, re.MULTILINE

@@ -12,6 +12,7 @@ _SILENCE = 2e-4  # of full scale, from trough to peak: 16-bit dither, and no sig
 _SILENT_STEPS = 2  # an idle converter flickers between neighbouring levels
 _NEAR_FULL_SCALE = 0.99  # takes in the largest 8-bit level, 127/128
 _NOTABLE_SHARE = 0.01
+_CLIPPED_SHARE = 0.05  # a lossy coder's ringing alone puts 2% of a transmission at full scale
 # Where full scale is unknown, clipping shows as a heap on one extreme of a signal of many levels.
 _HEAP_SHARE = 0.2
 _MANY_LEVELS = 32
@@ -91,7 +92,7 @@ class Survey:
         advice = "lower the gain or the light"
         if self._full_scale and max(-low, high) <= self._full_scale:
             share = (np.abs(samples) >= _NEAR_FULL_SCALE * self._full_scale).mean()
-            if share > _NOTABLE_SHARE:
+            if share > _CLIPPED_SHARE:
                 return f"is clipped: {share:.0%} of its samples are at full scale; {advice}"
         share = ((samples == low) | (samples == high)).mean()
         # A transmitter's own samples rest on dark, which is 0, and on their peak.
