@@ -77,6 +77,10 @@ FORMS = {
     "two channels and a rate": "# fs = 250 kHz\n" + rows("{v},{other}"),
     "a math trace first, reordered": "Time,MATH,CH1\n" + rows("{t:.6e},{other},{v}"),
     "a row of no units": "micros,adc\n-,-\n" + rows("{us},{v}"),
+    "names over remarks, reordered": "Time,CH2,CH1\nms,LED,Diode\n" + rows("{ms:.4f},{other},{v}"),
+    "yokogawa with times, reordered": "TraceName,CH2,CH1\nHUnit,s,s\nTime,10:00:00,10:00:00\n"
+    + rows("{t:.6e},{other},{v},"),
+    "under a setting": "Points,40\n" + rows("{t:.6e},{v}"),
     "arduino": "micros,adc\n" + rows("{us},{v}"),
     "russian": "Время,Канал A\n(мс),(мВ)\n" + rows("{ms:.4f},{mv:.0f}"),
     "unit in a remark": "# time in us\ntime,v\n" + rows("{us},{v}"),
@@ -207,6 +211,12 @@ def test_a_column_taken_for_time_on_little_evidence_is_named(tmp_path):
     with pytest.warns(UserWarning, match="column 1 is taken for time.*label it CH1"):
         assert capture_of(tmp_path, text, sample_rate=1e3).channels == 1
     assert capture_of(tmp_path, "CH1,CH2\n" + text, sample_rate=1e3).channels == 2
+
+
+def test_times_of_day_are_said_to_be_unread(tmp_path):
+    with pytest.warns(UserWarning, match="times of day are not read"):
+        capture = capture_of(tmp_path, "Time,CH1\n" + rows("10:00:00.{us},{v}"))
+    assert (capture.channels, capture.sample_rate) == (1, None)
 
 
 def test_gaps_in_the_channels_names_are_told(tmp_path):

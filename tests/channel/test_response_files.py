@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 import scipy.io
 from gnuradio import eppm
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -92,3 +94,23 @@ def test_other_kinds_of_mat_file_are_named(tmp_path, start):
     (tmp_path / "room.mat").write_bytes(start)
     with pytest.raises(ValueError, match="save -v7"):
         eppm.load_cir(tmp_path / "room.mat")
+
+
+@pytest.mark.parametrize("options", [{"format": "4"}, {"do_compression": True}])
+def test_older_and_compressed_mat_files(tmp_path, options):
+    scipy.io.savemat(tmp_path / "room.mat", {"t": TIMES, "h": GAINS, "note": ""}, **options)
+    assert eppm.load_cir(tmp_path / "room.mat").gain == 26.5
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@settings(max_examples=300)
+@given(word=st.integers(32, 87), value=st.integers(0, 255), byte=st.integers(0, 1))
+def test_a_damaged_mat_file_is_read_or_refused(tmp_path, word, value, byte):
+    scipy.io.savemat(path := tmp_path / "room.mat", FORMS["t and h"])
+    content = bytearray(path.read_bytes())
+    content[4 * word + byte] = value
+    path.write_bytes(content)
+    try:
+        assert eppm.load_cir(path).gains.size == 7
+    except ValueError as error:
+        assert "room.mat" in str(error)

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..checks import Floats
 from ..files.labels import Label, words_of
+from ..files.mat import is_mat, read_mat
 from ..files.settings import stated_rates, time_label
 from ..files.tables import read_table
-from ..files.text import is_text
 
 _NANOSECOND = 1e-9
 _LONGEST_IN_SECONDS = 1e-2  # no room echoes for longer, so larger times are not seconds
@@ -21,7 +21,6 @@ _USUAL_IN_SECONDS = 1e-4  # nor does any LED or detector of use to a link
 _ROUNDING = 1e-9  # of the peak: a negative gain this small is a zero
 _NOISE = 0.1  # of the peak: one beyond this is an undershoot, which light cannot have
 _GAIN_WORDS = {"h", "gain", "gains", "cir", "response", "impulse", "power", "amplitude"}
-_MAT_HEADER_BYTES = 128
 _RENAME = "rename it t_ns, t_us or t_s, by its unit"
 
 
@@ -46,25 +45,8 @@ def _numbers(name: str, value: Any) -> Iterator[tuple[str, Floats]]:
         yield name, array.astype(float)
 
 
-def _load_mat(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    with path.open("rb") as stream, warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        start = stream.read(_MAT_HEADER_BYTES)
-        advice = "save it again with `save -v7`"
-        if start.startswith((b"MATLAB 7.3", b"\x89HDF")) or is_text(start):
-            raise ValueError(f"it is not a MAT v5 file, but HDF5 or text; {advice}")
-        stream.seek(0)
-        try:
-            content: dict[str, Any] = loadmat(stream, simplify_cells=True)
-        except Exception as error:  # SciPy's reader has no error type of its own
-            raise ValueError(f"it is not a MAT v5 file ({error}); {advice}") from None
-    return {name: value for name, value in content.items() if not name.startswith("__")}
-
-
-def _read_mat(path: Path) -> tuple[Floats, Floats]:
-    content = _load_mat(path)
+def _read_variables(path: Path) -> tuple[Floats, Floats]:
+    content = read_mat(path)
     if {"averun1", "averun2"} <= content.keys():
         found = dict(_numbers("", {name: content[name] for name in ("averun1", "averun2")}))
         if len(found) < 2:
@@ -189,9 +171,6 @@ def _without_noise(path: Path, gains: Floats) -> Floats:
 
 def read_response(file: Path) -> tuple[Floats, Floats]:
     """Return the times of the bins in `file`, in seconds, and the gain in each."""
-    with file.open("rb") as stream:
-        start = stream.read(_MAT_HEADER_BYTES)
-    is_mat = start[-2:] in (b"IM", b"MI") and not is_text(start)
-    is_mat = is_mat or start.startswith(b"MATLAB ") or file.suffix.lower() == ".mat"
-    times, gains = (_read_mat if is_mat else _read_columns)(file)
+    with np.errstate(invalid="ignore", over="ignore"):  # the response's own checks name a bad bin
+        times, gains = (_read_variables if is_mat(file) else _read_columns)(file)
     return times, _without_noise(file, gains)

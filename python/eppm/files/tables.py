@@ -235,9 +235,9 @@ class Table:
 
     def _label_rows(self, is_comment: list[bool]) -> list[list[str]]:
         """Return each column's name and unit, where the header has rows of them."""
-        if self._has_blank_keys() and self.header and self.header[-1][0]:
-            keys = (_TRACE_NAMES, _TRACE_UNITS)
-            named = [row for key in keys for row in self.header if key.fullmatch(row[0])]
+        keys = (_TRACE_NAMES, _TRACE_UNITS)
+        named = [["", *row[1:]] for key in keys for row in self.header if key.fullmatch(row[0])]
+        if named or (self._has_blank_keys() and self.header and self.header[-1][0]):
             return [_pick(row, self._columns) for row in named]
         rows = [[cell.lstrip("#% ") for cell in row] for row in self.header]
         if self.separator == " ":
@@ -247,7 +247,10 @@ class Table:
         while rows and is_comment[len(rows) - 1] and not _are_labels(rows[-1], reach):
             rows.pop()
         rows = [_pick(row, self._columns) for row in rows[-2:] if len(row) >= reach]
-        if len(rows) < 2 or not all(map(_is_unit, rows[1])) or any(map(_is_value, rows[0])):
+        if not rows or any(map(_is_value, rows[-1])):
+            return []
+        has_units = all(map(_is_unit, rows[-1])) or any(map(seconds_in, rows[-1]))
+        if len(rows) < 2 or not has_units or any(map(_is_value, rows[0])):
             return rows[-1:]
         return [rows[0], [re.sub(r"^\w+$", r"(\g<0>)", unit) for unit in rows[1]]]
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Tables of samples, as oscilloscopes, logic analysers, loggers and spreadsheets save them."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,6 +17,7 @@ from .recording import Recording
 
 _SAME_SPAN = 0.01
 _NAMES_LISTED = 8
+_CLOCK = re.compile(r"\d:\d\d:\d\d")
 
 
 def _check_axes(
@@ -35,6 +37,8 @@ def _check_axes(
     ]
     if spans and max(spans) > (1 + _SAME_SPAN) * min(spans):
         recording.warn("its columns of times differ, and the first is taken for every channel")
+    if not labels and any(map(_CLOCK.search, table.top[len(table.header)])):
+        recording.warn("its times of day are not read, and its rows are taken as evenly spaced")
     numbers = [Label(table.labels[i]).channel for i in columns.channels]
     if any(numbers[1:]) and numbers[0] and any(n and n != i for i, n in enumerate(numbers, 1)):
         named = (f"{n} is {table.labels[i]!r}" for n, i in enumerate(columns.channels, 1))

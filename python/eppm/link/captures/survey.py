@@ -56,9 +56,7 @@ class Survey:
             return ["it holds no samples"]
         every = range(1, len(self._low) + 1)
         chosen = channels or every
-        live = [
-            each for each in every if self._high[each - 1] - self._low[each - 1] > self._silence
-        ]
+        live = [i for i in every if self._high[i - 1] > self._low[i - 1] + self._silence]
         heard = [each for each in chosen if each in live]
         if not heard and live:
             return [
