@@ -98,6 +98,14 @@ def test_a_pipe_with_no_writer_times_out(fifo):
         open_recording(fifo, patience=0.05)
 
 
+def test_a_table_that_stalls_times_out(fifo):
+    writer = os.open(fifo, os.O_RDWR)
+    os.write(writer, b"0,1\n")
+    with pytest.raises(TimeoutError, match="nothing came"):
+        open_recording(fifo, format="csv", patience=0.05)
+    os.close(writer)
+
+
 @pytest.mark.parametrize(("start", "format"), [(header(0x7FFFF000), None), (b"", "cs16")], ids=str)
 def test_an_idle_pipe_hands_over_what_came_and_then_empty_blocks(fifo, start, format):
     writer = os.open(fifo, os.O_RDWR)

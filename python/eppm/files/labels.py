@@ -45,7 +45,8 @@ _KNOWN = _TIME | _AXIS | _FILLER | _SECONDS.keys()
 _CHANNEL_WORD = "channel|chan|ch|kanal|canale?|voie|канал|通道"
 _INPUT_WORD = "trace|plot|analog|ai|a|c|d"
 _CHANNEL = re.compile(
-    rf"(?<![^\W_])(?:(?:{_CHANNEL_WORD}|{_INPUT_WORD})[ _]?(\d{{1,4}})|(?:{_CHANNEL_WORD})[ _]([a-h])\b)"
+    rf"(?<![^\W_])(?:(?:{_CHANNEL_WORD}|{_INPUT_WORD})[ _]?(\d{{1,4}})"
+    rf"|(?:{_CHANNEL_WORD})[ _]([a-h])\b)"
     r"|^(\d{1,4})(?= \(?m?v)"
 )
 _COLUMN_NUMBER = re.compile(r"^(time|t|x|column|col|var|field|unnamed:|)[ ._]?\d\d?(?=\s*[(\[:]|$)")

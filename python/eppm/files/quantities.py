@@ -20,7 +20,12 @@ _NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\
 
 
 def parse_quantity(text: str, unit: str = "") -> float:
-    """The value of `text` in `unit`. The unit may be left out, and a plain number may be in %."""
+    """The value of `text` in `unit`. The unit may be left out, and a plain number may be in %.
+
+    Args:
+        text: a number, with an SI prefix or none. A power may also be in dBm.
+        unit: a base unit, such as "W", "s" or "bit/s", or "" for a plain number.
+    """
     match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").strip())
     if match:
         number, suffix = Decimal(match[1]), match[2]
@@ -39,7 +44,7 @@ def parse_quantity(text: str, unit: str = "") -> float:
 
 
 def format_quantity(value: float, unit: str = "") -> str:
-    """Four significant figures, with an SI prefix."""
+    """Write `value`, in the base unit `unit`, to four significant figures with an SI prefix."""
     prefixes = dict(zip("TGMk mµnpfa", range(12, -19, -3), strict=True))
     rounded = abs(float(f"{value:.4g}"))
     prefix = next((name for name, power in prefixes.items() if rounded >= float(f"1e{power}")), " ")

@@ -9,7 +9,7 @@ from .text import read_text
 
 
 def read_versioned(path: FilePath, kind: str, newest: int) -> dict[str, Any]:
-    """The content of a JSON file whose "format" is `kind`."""
+    """The content of the JSON file at `path`, whose "format" is `kind`, up to version `newest`."""
     try:
         content = json.loads(read_text(path))
     except (json.JSONDecodeError, RecursionError) as error:

@@ -99,8 +99,11 @@ class Input:
     def as_file(self) -> os.PathLike[str]:
         """Return a plain file of these bytes. A temporary copy lasts while it is referred to."""
         if self._file is None:
-            self._file = _Copy(self.chunks())
+            self._file = _Copy(self._content())
         return self._file
+
+    def _content(self) -> Iterator[bytes]:
+        return self.chunks()
 
 
 class Pipe(Input):
@@ -109,7 +112,7 @@ class Pipe(Input):
     Args:
         name: what messages call it.
         descriptor: an open file descriptor, which is closed with this object.
-        patience: the seconds that `read_at` waits for more bytes.
+        patience: the seconds that `read_at` and `as_file` wait for more bytes.
     """
 
     piped = True
@@ -132,15 +135,23 @@ class Pipe(Input):
         except BlockingIOError:
             return b""
 
+    def _await(self) -> bytes | None:
+        """Return the next bytes, or None at the end."""
+        since = time.monotonic()
+        while (chunk := self._next()) == b"":
+            if time.monotonic() - since > self._patience:
+                raise TimeoutError(f"{self.name}: nothing came for {self._patience:g} s")
+        return chunk
+
+    def _content(self) -> Iterator[bytes]:
+        yield bytes(self._start)
+        yield from iter(self._await, None)
+        self._close()
+
     def read_at(self, offset: int, count: int) -> bytes:
         """Return `count` bytes from `offset`, or fewer at the end."""
-        heard = time.monotonic()
-        while len(self._start) < offset + count and (chunk := self._next()) is not None:
+        while len(self._start) < offset + count and (chunk := self._await()):
             self._start += chunk
-            if chunk:
-                heard = time.monotonic()
-            elif time.monotonic() - heard > self._patience:
-                raise TimeoutError(f"{self.name}: nothing came for {self._patience:g} s")
         return bytes(self._start[offset : offset + count])
 
     def chunks(self, start: int = 0) -> Iterator[bytes]:
