@@ -3,6 +3,7 @@
 #include "kernels/link/receive/canceller.h"
 
 #include <cmath>
+#include <gnuradio/eppm/carrier_demodulator.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -64,4 +65,10 @@ void bind_front(py::module_& module)
         .def("lamps", &lamps_of,
              "Each lamp's frequency in cycles a sample, its swing, and its lines as (frequency, "
              "amplitude).");
+
+    py::class_<carrier_demodulator, gr::block, gr::basic_block, carrier_demodulator::sptr>(
+        module, "carrier_demodulator")
+        .def(py::init(&carrier_demodulator::make), "sample_rate"_a, "slot_rate"_a, "offset"_a)
+        .def("frequency_error", &carrier_demodulator::frequency_error,
+             "How far above `offset` the carrier was last seen, in Hz. None until one is seen.");
 }

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/carrier/tracker.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::eppm::link::carrier
+{
+namespace
+{
+
+constexpr int64_t longest_frame = 32768; // Steps.
+constexpr size_t most_drifts = 300;      // Keeps the search ten times faster than real time.
+
+// Log-odds. A false sighting can flip the light's sign within a packet, so it must be this rare.
+constexpr double certain = 12;
+constexpr double plausible = 1; // Better than a guess, where nothing is certain.
+
+// At these SNRs the phase is good to 0.13 radians, which costs less than 0.1 dB.
+constexpr double clear_line = 30, clear_square = 8;
+
+std::complex<double> direction(std::complex<double> z) { return z / (std::abs(z) + 1e-300); }
+
+} // namespace
+
+tracker::tracker(double reach, double most_drift)
+    : d_most_drift(most_drift), d_steps(longest_frame), d_first(-longest_frame)
+{
+    for (size_t steps = 2 * stretch; steps <= longest_frame; steps *= 4) {
+        search finder(steps, reach, most_drift);
+        if (d_scales.empty() || finder.drifts() <= most_drifts)
+            d_scales.push_back({std::move(finder), -1, {}});
+    }
+}
+
+void tracker::append(const complexes& y)
+{
+    if (const int64_t stale = d_now - longest_frame - d_first; stale > 2 * longest_frame) {
+        d_steps.erase(d_steps.begin(), d_steps.begin() + stale);
+        d_first += stale;
+    }
+    d_steps.insert(d_steps.end(), y.begin(), y.end());
+}
+
+std::optional<course> tracker::next(bool ended)
+{
+    const scale *chosen = nullptr, *likeliest = &d_scales[0];
+    for (scale& each : d_scales) {
+        if (!look(each, ended))
+            return std::nullopt;
+        const sighting& seen = each.seen;
+        if (seen.evidence > certain &&
+            (std::norm(seen.square) > clear_square * seen.square_variance || follows_line(seen))) {
+            chosen = &each;
+            break;
+        }
+        if (seen.evidence > likeliest->seen.evidence)
+            likeliest = &each;
+    }
+    const scale& used = chosen ? *chosen : *likeliest;
+    if (used.seen.evidence > plausible) {
+        // A square leaves the sign open. It is kept, or at first taken from the carrier's line.
+        course found = course_from(used);
+        const bool from_line = !d_locked && used.seen.line_snr > clear_line;
+        if (!from_line && std::cos(found.phase - d_course.phase) < 0)
+            found.phase += M_PI;
+        d_course = found;
+    }
+    d_locked = used.seen.evidence > plausible;
+
+    const course result = d_course;
+    d_course.phase = std::remainder(result.phase + 2 * M_PI * result.frequency * stretch, 2 * M_PI);
+    d_now += stretch;
+    return result;
+}
+
+//! Examines the frame whose middle half holds the next stretch. False if it is not yet whole.
+bool tracker::look(scale& each, bool ended)
+{
+    const int64_t steps = each.finder.steps(), frame = d_now / (steps / 2);
+    if (frame == each.frame)
+        return true;
+    const int64_t first = frame * steps / 2 - steps / 4, middle = first + steps / 2;
+    if (const size_t needed = first + steps - d_first; needed > d_steps.size()) {
+        if (!ended)
+            return false;
+        d_steps.resize(needed);
+    }
+    const band likely =
+        d_frequency ? band{*d_frequency, d_most_drift * std::abs(middle - d_seen_at)} : band{};
+    const sighting& seen = each.seen = each.finder.examine(&d_steps[first - d_first], likely);
+    each.frame = frame;
+    if (seen.evidence <= certain)
+        return true;
+    d_frequency = seen.frequency;
+    d_seen_at = middle;
+    if (seen.line_snr > clear_line) {
+        const double share = static_cast<double>(steps) / (4 * longest_frame);
+        d_skew += share * (seen.square * std::conj(direction(seen.line * seen.line)) - d_skew);
+        // Frames overlap by half, which makes their sum's variance a third larger.
+        d_skew_variance = (1 - share) * (1 - share) * d_skew_variance +
+                          share * share * seen.square_variance * 4 / 3;
+    }
+    return true;
+}
+
+//! Whether the line is the light's own mean, and so gives the phase without the square's help.
+bool tracker::follows_line(const sighting& seen) const
+{
+    return seen.line_snr > clear_line && std::norm(seen.line) > std::abs(seen.square) / 3 &&
+           std::norm(d_skew) > 2 * clear_square * d_skew_variance &&
+           std::abs(std::arg(d_skew)) < 0.4;
+}
+
+//! The carrier at d_now, with the sign that makes its line positive.
+course tracker::course_from(const scale& each) const
+{
+    const sighting& seen = each.seen;
+    std::complex<double> axis = seen.square; // Its angle is twice the phase.
+    double frequency = seen.frequency;
+    if (seen.line_snr > clear_line) {
+        // The line is the steadier, so it leads unless the square disagrees by 3 deviations. Until
+        // the skew is known it is taken as none, as from a radio that drives the LED.
+        const auto led = direction(seen.line * seen.line * (d_skew + std::sqrt(d_skew_variance)));
+        const auto relative = seen.square * std::conj(led);
+        const double error = relative.real() > 0 ? relative.imag() : std::abs(relative);
+        if (error * error < 4.5 * seen.square_variance) {
+            axis = led;
+            if (std::norm(seen.line) > 4 * std::abs(seen.square))
+                frequency = seen.line_frequency;
+        }
+    }
+    double phase = std::arg(axis) / 2;
+    if (std::real(seen.line * std::polar(1.0, -phase)) < 0)
+        phase += M_PI;
+
+    // The drift's parabola is replaced by its tangent in the middle of the stretch.
+    const double half = each.finder.steps() / 2.0;
+    const double t = d_now + stretch / 2.0 - (each.frame * half + (half - 1) / 2);
+    const double local = frequency + seen.drift * t;
+    return {phase + 2 * M_PI * (frequency * t + seen.drift * t * t / 2 - local * stretch / 2),
+            local};
+}
+
+} // namespace gr::eppm::link::carrier

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/carrier/search.h"
+
+#include <cstdint>
+#include <optional>
+
+namespace gr::eppm::link::carrier
+{
+
+//! The carrier over one stretch.
+struct course {
+    double phase = 0;     //!< At the stretch's first step, in radians.
+    double frequency = 0; //!< Cycles a step.
+};
+
+//! Gives the carrier's phase, a stretch at a time, from the frames around each stretch.
+//!
+//! It takes the shortest frame that shows the phase: 256 slots in strong light, and up to 16,384 in
+//! faint light. Each frame stands alone, so there is no loop to pull in, and a burst is right from
+//! its first slot.
+class tracker
+{
+public:
+    static constexpr size_t stretch = 256; //!< Steps.
+
+    //! `reach` and `most_drift` are as for `search`.
+    tracker(double reach, double most_drift);
+
+    //! Takes the matched filter's output, one sample a step.
+    void append(const complexes& y);
+
+    //! The next stretch's carrier, or nothing if that needs more input and the input has not ended.
+    std::optional<course> next(bool ended);
+
+    //! The frequency at which a carrier was last seen for certain, in cycles a step.
+    std::optional<double> frequency() const { return d_frequency; }
+
+private:
+    struct scale {
+        search finder;
+        int64_t frame = -1; // The number of the frame that `seen` is of.
+        sighting seen;
+    };
+
+    bool look(scale& each, bool ended);
+    bool follows_line(const sighting& seen) const;
+    course course_from(const scale& each) const;
+
+    double d_most_drift;
+    std::vector<scale> d_scales;
+    complexes d_steps;
+    int64_t d_first;   // The number of d_steps[0].
+    int64_t d_now = 0; // The next stretch's first step.
+    course d_course;   // Carried on to d_now.
+    bool d_locked = false;
+    std::optional<double> d_frequency;
+    int64_t d_seen_at = 0;
+    // Sums of `square` over the direction of `line` squared, whose angle is fixed by the hardware.
+    std::complex<double> d_skew;
+    double d_skew_variance = 0;
+};
+
+} // namespace gr::eppm::link::carrier
