@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...files.settings import time_label
+from ...files.settings import stated_rates, time_label
 from ...files.tables import Table
 from .formats import Samples, as_samples
 from .recording import BLOCK_SAMPLES, Recording
@@ -103,7 +103,8 @@ def hold_edges(
     else:
         pulse = _shortest_pulse(times, first[:, channels])
         unit = time_unit(table, time_label(table, column), pulse, recording.warn)
-        if stated := stated_rate(table):
+        rates = stated_rates(table)  # the times need no setting, so two that differ are no fault
+        if stated := rates[0] if len(rates) == 1 else None:
             unit *= _stretch(times, 1 / (stated * unit))
         needed = _round_rate(_SAMPLES_A_PULSE / (pulse * unit))
         rate = rate or (stated if stated and stated <= _AMPLE * needed else needed)
