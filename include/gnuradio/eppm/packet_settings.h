@@ -4,6 +4,7 @@
 #include <gnuradio/eppm/air_codes.h>
 #include <gnuradio/eppm/scheme.h>
 #include <optional>
+#include <string>
 
 namespace gr::eppm
 {
@@ -23,6 +24,17 @@ struct packet_settings {
     std::vector<int32_t> permutation; //!< An interleaver, or empty for none.
     int overlap = 1;                  //!< The width of each pulse, in slots.
     int64_t padding = 2048; //!< Dark samples after each burst, or after a continuous stream.
+
+    int air_format = 1; //!< Its version, 1 or 2. The next three need 2.
+    //! In place of `fec`: "none", or the rate of an LDPC code: "1/2", "2/3", "3/4" or "5/6".
+    std::string fec_rate;
+    //! Drive only the first slot of each overlapped pulse, and leave its shape to the LED.
+    bool led_pulse = false;
+    //! Slots in each chip of the preamble and header: a power of two. Without it, they suit the
+    //! mode.
+    std::optional<int64_t> pace;
+    //! Undoes an LED that gives (x - b x^2) / (1 - b) for the drive x. This is b, within 0.45 of 0.
+    double predistortion = 0;
 };
 
 } // namespace gr::eppm

@@ -11,7 +11,8 @@ namespace gr::eppm
 /*!
  * PDUs to samples of light: bias + amplitude * light, with the light from 0 to 1.
  *
- * The message inputs are "pdus" and "dimming". Setters take effect between packets.
+ * The message inputs are "pdus" and "dimming". Setters take effect between packets. In air format
+ * 2, the keys "scheme", "fec" and "pace" of a PDU's dict choose its packet's mode.
  */
 class packet_tx : virtual public gr::sync_block
 {
@@ -39,6 +40,7 @@ public:
     //! Each takes what the member of packet_settings with its name does.
     virtual void set_dimming(std::optional<double> level) = 0;
     virtual void set_fec(bool fec) = 0;
+    virtual void set_fec_rate(const std::string& name) = 0;
     virtual void set_amplitude(double amplitude) = 0;
     virtual void set_bias(double bias) = 0;
     //! Both at once, for a change that would be out of range halfway.

@@ -110,7 +110,13 @@ public:
     void set_fec(bool fec) override
     {
         const std::lock_guard lock(d_mutex);
-        d_transmitter.frames().set_fec(fec ? link::fec_kind::convolutional : link::fec_kind::none);
+        d_transmitter.frames().set_fec(fec);
+    }
+
+    void set_fec_rate(const std::string& name) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.frames().set_fec_rate(name);
     }
 
     void set_amplitude(double amplitude) override
@@ -215,13 +221,38 @@ private:
             return reject("a PDU must be a pair of a dict and a u8vector");
         try {
             const std::lock_guard lock(d_mutex);
-            d_transmitter.enqueue(pmt::u8vector_elements(pmt::cdr(message)));
+            d_transmitter.enqueue(pmt::u8vector_elements(pmt::cdr(message)),
+                                  mode_in(pmt::car(message)));
             if (d_transmitter.queued() == alarming_queue && !std::exchange(d_alarmed, true))
                 d_logger->warn(
                     "PDUs arrive faster than the link sends them, and all are kept in memory");
-        } catch (const std::invalid_argument& reason) {
+        } catch (const std::logic_error& reason) { // PMT's errors too.
             reject(reason.what());
         }
+    }
+
+    //! Air format 1 sends the same samples whatever a dict holds.
+    link::packet_mode mode_in(const pmt::pmt_t& dict)
+    {
+        link::packet_mode mode;
+        const link::framer& frames = d_transmitter.frames();
+        if (frames.format().version == 1 || !pmt::is_dict(dict))
+            return mode;
+        const auto entry = [&](const char* key) {
+            const auto value = pmt::dict_ref(dict, pmt::intern(key), pmt::PMT_NIL);
+            return pmt::is_null(value) ? nullptr : value;
+        };
+        if (const auto name = entry("scheme"))
+            mode.scheme = link::parse_scheme(pmt::write_string(name));
+        if (const auto fec = entry("fec"))
+            mode.fec = pmt::is_bool(fec) ? frames.fec_for(pmt::to_bool(fec))
+                                         : link::parse_fec(pmt::write_string(fec));
+        if (const auto pace = entry("pace")) {
+            if (!pmt::is_integer(pace))
+                kernels::refuse("pace must be a whole number, not ", pmt::write_string(pace));
+            mode.pace = pmt::to_long(pace);
+        }
+        return mode;
     }
 
     void take_dimming(const pmt::pmt_t& message)

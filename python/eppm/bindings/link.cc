@@ -40,6 +40,14 @@ bool send_buffer(packet_tx& block, const py::buffer& payload, std::optional<doub
     return block.send(std::move(data), timeout, check_for_ctrl_c);
 }
 
+void set_fec(packet_tx& block, const py::object& fec)
+{
+    if (py::isinstance<py::str>(fec))
+        block.set_fec_rate(fec.cast<std::string>());
+    else
+        block.set_fec(py::bool_(fec));
+}
+
 link::floats samples_of(link::transmitter source, std::vector<link::bytes> payloads, size_t idle)
 {
     const py::gil_scoped_release released;
@@ -106,7 +114,12 @@ void bind_arrays(py::module_& module)
         .def_readwrite("bias", &packet_settings::bias)
         .def_readwrite("permutation", &packet_settings::permutation)
         .def_readwrite("overlap", &packet_settings::overlap)
-        .def_readwrite("padding", &packet_settings::padding);
+        .def_readwrite("padding", &packet_settings::padding)
+        .def_readwrite("air_format", &packet_settings::air_format)
+        .def_readwrite("fec_rate", &packet_settings::fec_rate)
+        .def_readwrite("led_pulse", &packet_settings::led_pulse)
+        .def_readwrite("pace", &packet_settings::pace)
+        .def_readwrite("predistortion", &packet_settings::predistortion);
     module.def("modulate_packets", &modulate);
     module.def("demodulate_packets", &demodulate);
 }
@@ -132,8 +145,8 @@ Args:
         .def("finish", &packet_tx::finish, "End the stream once everything queued has been sent.")
         .def("set_dimming", &packet_tx::set_dimming, "dimming"_a,
              "Set `dimming`, the mean light from 0.05 to 0.95; None is the scheme's own duty.")
-        .def("set_fec", &packet_tx::set_fec, "fec"_a,
-             "Turn `fec`, the error correction, on or off.")
+        .def("set_fec", &set_fec, "fec"_a,
+             "Set `fec`, the error correction: on or off, or in air format 2 a rate such as '3/4'.")
         .def("set_amplitude", &packet_tx::set_amplitude, "amplitude"_a,
              "Set `amplitude`, the swing from dark to fully lit, as a share of full scale.")
         .def("set_bias", &packet_tx::set_bias, "bias"_a,

@@ -6,6 +6,7 @@ import importlib
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -53,7 +54,7 @@ def make_parser(loaded: Sequence[str]) -> argparse.ArgumentParser:
     return parser
 
 
-def _describe(error: Exception) -> str:
+def _describe(error: Exception | str) -> str:
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"{error.filename}: {error.strerror}"
     return " ".join(str(error).split()) or type(error).__name__
@@ -64,7 +65,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     name = " ".join(["gr-eppm", *words[:1]])
     try:
         args = make_parser(words[:1]).parse_args(words)
-        status: int = args.run(args)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"{name}: warning: {_describe(message)}", file=sys.stderr
+            )
+            status: int = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

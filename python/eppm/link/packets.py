@@ -14,12 +14,15 @@ MAX_PAYLOAD = _native.MAX_PAYLOAD
 class packet_tx(_native.packet_tx):
     """PDUs of up to 8,191 bytes to samples: `bias + amplitude * light`, with light from 0 to 1.
 
-    The message inputs are `pdus` and `dimming`. Setters take effect between packets.
+    The message inputs are `pdus` and `dimming`. Setters take effect between packets. In air
+    format 2, the keys `scheme`, `fec` and `pace` of a PDU's dict choose its packet's mode.
 
     Args:
         scheme: a Code or a Multilevel. None is (11,5,2), or a short code that suits `dimming`.
-        samples_per_slot: any ratio from 2 to 10,000.
-        fec: use the rate-1/2 convolutional code.
+        samples_per_slot: the sample rate over the slot rate, up to 10,000. Air format 1 needs 2,
+            air format 2 needs 1, and `pulse="led"` needs only 8 samples in a pulse.
+        fec: error correction at rate 1/2, or none. In air format 2 it may also be the rate of an
+            LDPC code: "1/2", "2/3", "3/4" or "5/6".
         dimming: the mean light, from 0.05 to 0.95. None is the scheme's own duty.
         continuous: stay lit between packets. Otherwise each is a burst, tagged for UHD.
         amplitude: the output's swing from dark to fully lit.
@@ -27,6 +30,13 @@ class packet_tx(_native.packet_tx):
         permutation: an interleaver, which the receiver must be given too.
         overlap: the width of each pulse, in slots.
         padding: dark samples after each burst, or at the end of a continuous stream.
+        air_format: 1 or 2. None is 1, which every receiver knows, unless an argument needs 2.
+        pulse: "rect" holds each overlapped pulse. "led" drives its first slot alone, and leaves its
+            shape to the LED.
+        pace: slots in each chip of the preamble and header, a power of two up to 256. More suit
+            noise or a slow LED. None suits the scheme, FEC and dimming.
+        predistortion: b, from -0.45 to 0.45, for an LED that gives (x - b x²) / (1 - b) for the
+            drive x.
     """
 
     def __init__(
@@ -34,7 +44,7 @@ class packet_tx(_native.packet_tx):
         scheme: LinkScheme | None = None,
         samples_per_slot: float = SAMPLES_PER_SLOT,
         *,
-        fec: bool = True,
+        fec: bool | str = True,
         dimming: float | None = None,
         continuous: bool = False,
         amplitude: float = 0.8,
@@ -42,6 +52,10 @@ class packet_tx(_native.packet_tx):
         permutation: PermutationLike | None = None,
         overlap: int = 1,
         padding: int = 2048,
+        air_format: int | None = None,
+        pulse: str = "rect",
+        pace: int | None = None,
+        predistortion: float = 0.0,
     ) -> None:
         super().__init__(
             transmitter_settings(
@@ -55,6 +69,10 @@ class packet_tx(_native.packet_tx):
                 permutation=permutation,
                 overlap=overlap,
                 padding=padding,
+                air_format=air_format,
+                pulse=pulse,
+                pace=pace,
+                predistortion=predistortion,
             )
         )
 
@@ -62,11 +80,11 @@ class packet_tx(_native.packet_tx):
 class packet_rx(_native.packet_rx):
     """Samples of any gain, offset and polarity to PDUs, on the message output `pdus`.
 
-    Each PDU's dict has `snr_db`, `clock_ppm`, `sample_offset`, `dimming`, `inverted` and
-    `air_format`.
+    It takes both air formats. Each PDU's dict has `snr_db`, `clock_ppm`, `sample_offset`,
+    `dimming`, `inverted` and `air_format`.
 
     Args:
-        samples_per_slot: any ratio from 2 to 10,000, right to within 0.5%.
+        samples_per_slot: the sample rate over the sender's slot rate, right to within 0.5%.
         scheme: needed only if the sender's code has offsets of its own.
         permutation: needed only if the sender has one.
     """

@@ -7,6 +7,9 @@
 namespace gr::eppm::link
 {
 
+//! The whole bits that a choice among `size` things carries.
+constexpr size_t whole_bits(size_t size) { return size > 1 ? 1 + whole_bits(size / 2) : 0; }
+
 //! Reads numbers from bytes, most significant bit first. Zeros follow the last byte.
 class bit_reader
 {

@@ -2,12 +2,14 @@
 #include "kernels/link/format/code_book.h"
 
 #include "kernels/checks.h"
+#include "kernels/link/format/bit_fields.h"
 #include "kernels/link/format/multilevel_constellation.h"
 #include "kernels/schemes/overlap.h"
 
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace gr::eppm::link
 {
@@ -29,27 +31,29 @@ cyclic_code::sptr code_under(const scheme::sptr& given)
     return code;
 }
 
-size_t whole_bits(size_t size)
-{
-    size_t bits = 0;
-    while (size >>= 1)
-        ++bits;
-    return bits;
-}
-
-floats tabulate(const scheme& source, size_t count, const kernels::permutation& order, int overlap)
+floats permuted_symbols(const scheme& source, size_t count, const kernels::permutation& order)
 {
     std::vector<int32_t> symbols(count);
     std::iota(symbols.begin(), symbols.end(), 0);
     floats plain(count * source.length()), permuted(plain.size());
     source.encode(symbols.data(), count, plain.data());
     order.apply(plain.data(), count, permuted.data());
-    if (overlap == 1)
-        return permuted;
-    const kernels::overlap pulses(source.length(), overlap);
-    floats table(count * pulses.length());
-    pulses.apply(permuted.data(), count, table.data());
-    const float peak = *std::max_element(table.begin(), table.end());
+    return permuted;
+}
+
+floats tabulate(const scheme& source, size_t count, const kernels::permutation& order,
+                const modulation& mode)
+{
+    floats table = permuted_symbols(source, count, order);
+    float peak = static_cast<float>(mode.brightest_slot()) / mode.codewords;
+    if (mode.overlap > 1) {
+        floats pulse(mode.overlap, !mode.led_pulse);
+        pulse.front() = 1;
+        const kernels::overlap pulses(source.length(), mode.overlap, pulse);
+        const floats starts = std::exchange(table, floats(count * pulses.length()));
+        pulses.apply(starts.data(), count, table.data());
+        peak = *std::max_element(table.begin(), table.end());
+    }
     for (auto& slot : table)
         slot /= peak;
     return table;
@@ -79,8 +83,7 @@ modulation code_book::name(const scheme::sptr& sent, int overlap) const
     if (const auto sum = std::dynamic_pointer_cast<multilevel>(sent)) {
         mode.kind =
             std::find(kind_names.begin(), kind_names.end(), sum->kind()) - kind_names.begin();
-        mode.codewords =
-            kernels::check_range("n on the packet link", sum->n(), 1, limits::packet_codewords);
+        mode.codewords = sum->n();
     }
     return mode;
 }
@@ -94,6 +97,11 @@ constellation::sptr code_book::find(const modulation& mode)
     if (d_recent.size() > recent_constellations)
         d_recent.pop_back();
     return d_recent.front().second;
+}
+
+floats code_book::codewords(const modulation& mode) const
+{
+    return permuted_symbols(*code_of(mode), mode.q, kernels::permutation(order_of(mode)));
 }
 
 std::vector<int> code_book::standard_offsets(int q, int k) const
@@ -154,11 +162,12 @@ constellation::sptr code_book::build(const modulation& mode) const
     const size_t bits = whole_bits(source.size());
     if (bits <= table_constellation::max_bits)
         return std::make_shared<table_constellation>(
-            bits, tabulate(source, size_t{1} << bits, order, mode.overlap));
+            bits, tabulate(source, size_t{1} << bits, order, mode));
     if (mode.overlap > 1)
         refuse("on the packet link, overlap needs a scheme of fewer than 2048 symbols, not ",
                source.size());
-    return std::make_shared<multilevel_constellation>(bits, sum, order);
+    return std::make_shared<multilevel_constellation>(
+        bits, sum, order, static_cast<float>(mode.codewords) / mode.brightest_slot());
 }
 
 } // namespace gr::eppm::link

@@ -24,6 +24,8 @@ public:
     //! Both throw std::invalid_argument, with the reason, for what the link cannot carry.
     modulation name(const scheme::sptr& sent, int overlap) const;
     constellation::sptr find(const modulation& mode);
+    //! The light of the Q codewords of `mode`, as interleaved. It throws likewise.
+    floats codewords(const modulation& mode) const;
 
 private:
     std::vector<int> standard_offsets(int q, int k) const;

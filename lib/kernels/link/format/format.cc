@@ -6,8 +6,9 @@
 namespace gr::eppm::link
 {
 
-double checked_samples_per_slot(double ratio, double least)
+double checked_samples_per_slot(double ratio)
 {
+    constexpr double least = least_pulse_samples / limits::packet_overlap;
     if (!(ratio >= least && ratio <= limits::most_samples_per_slot))
         kernels::refuse("samples_per_slot must be from ", least, " to ",
                         limits::most_samples_per_slot, ", not ", ratio);

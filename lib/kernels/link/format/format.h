@@ -34,9 +34,13 @@ struct air_format {
 };
 
 const air_format& air_format_1();
+const air_format& air_format_2();
 
-//! Returns `ratio`, in samples a slot, if it is from `least` to the link's limit. Otherwise it
-//! throws std::invalid_argument.
-double checked_samples_per_slot(double ratio, double least);
+//! With fewer samples than slots, an LED's own pulse needs this many samples.
+constexpr double least_pulse_samples = 8;
+
+//! Returns `ratio`, in samples a slot, if any mode of the link works at it. Otherwise it throws
+//! std::invalid_argument.
+double checked_samples_per_slot(double ratio);
 
 } // namespace gr::eppm::link

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/link/format/fec/fec.h"
+#include <algorithm>
 #include <optional>
 #include <tuple>
 
@@ -19,8 +20,21 @@ struct modulation {
     unsigned kind = plain;
     unsigned codewords = 1; //!< n, of a multilevel symbol.
     unsigned overlap = 1;   //!< v, the slots that a pulse lasts.
+    unsigned led_pulse = 0; //!< 1 if the pulse is the LED's own, and only its first slot is driven.
+    unsigned full_swing =
+        0; //!< 1 if multilevel symbols are scaled to reach the peak, and not by 1 / n.
 
-    auto key() const { return std::tie(q, k, own_offsets, permuted, kind, codewords, overlap); }
+    //! The copies of a codeword that light a slot fully.
+    unsigned brightest_slot() const
+    {
+        return full_swing && kind == type_i ? std::min(codewords, k) : codewords;
+    }
+
+    auto key() const
+    {
+        return std::tie(q, k, own_offsets, permuted, kind, codewords, overlap, led_pulse,
+                        full_swing);
+    }
 };
 
 //! What a frame says about itself.
@@ -29,9 +43,15 @@ struct header {
     fec_kind fec = fec_kind::none;
     modulation mode;
 
+    // Air format 1:
     unsigned fill = 0;     //!< Compensation slots for each 1,024 data slots.
     unsigned fill_lit = 0; //!< 1 if they are lit.
     unsigned weight = 15;  //!< Lit slots in each word of the header itself.
+
+    // Air format 2:
+    unsigned level = 0;    //!< The mean light, in thousandths of the peak.
+    bool is_brief = false; //!< Whether the frame ends with its header, which has `data`.
+    bytes data;
 };
 
 //! A header as chips, and back. Each air format has one.

@@ -12,17 +12,17 @@ namespace gr::eppm::link
 {
 
 multilevel_constellation::multilevel_constellation(size_t bits, multilevel::sptr source,
-                                                   const kernels::permutation& order)
+                                                   const kernels::permutation& order, float gain)
     : constellation(bits, source->length()), d_source(std::move(source)), d_order(order),
-      d_inverse(order.inverse()), d_received(slots()), d_light(slots()), d_error(slots()),
-      d_shares(slots()), d_excess(slots())
+      d_inverse(order.inverse()), d_gain(gain), d_received(slots()), d_light(slots()),
+      d_error(slots()), d_shares(slots()), d_excess(slots())
 {
 }
 
 double multilevel_constellation::duty() const
 {
     if (d_source->kind() != "II+idle")
-        return d_source->duty();
+        return d_gain * d_source->duty();
     // Only the first 2^bits symbols are sent, and they are not a fair sample of all.
     constexpr uint32_t samples = 1021;
     floats light(slots());
@@ -39,12 +39,16 @@ void multilevel_constellation::write(uint32_t symbol, float* light) const
     std::array<float, limits::code_length> plain;
     const auto index = static_cast<int32_t>(symbol);
     d_source->encode(&index, 1, plain.data());
+    for (size_t i = 0; i < slots(); ++i)
+        plain[i] *= d_gain;
     d_order.apply(plain.data(), 1, light);
 }
 
 void multilevel_constellation::read(const float* received, float* soft, float* light)
 {
     d_inverse.apply(received, 1, d_received.data());
+    for (auto& slot : d_received)
+        slot /= d_gain;
     const int32_t symbol = decide();
     const rival other = nearest_rival(symbol);
     for (size_t bit = bits(); bit--;) {

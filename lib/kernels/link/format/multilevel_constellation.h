@@ -14,9 +14,9 @@ namespace gr::eppm::link
 class multilevel_constellation final : public constellation
 {
 public:
-    //! The first 2^bits symbols of `source`, interleaved by `order`.
+    //! The first 2^bits symbols of `source`, interleaved by `order` and multiplied by `gain`.
     multilevel_constellation(size_t bits, multilevel::sptr source,
-                             const kernels::permutation& order);
+                             const kernels::permutation& order, float gain);
 
     double duty() const override;
     void write(uint32_t symbol, float* light) const override;
@@ -33,6 +33,7 @@ private:
 
     multilevel::sptr d_source;
     kernels::permutation d_order, d_inverse;
+    float d_gain;
     floats d_received, d_light, d_error, d_shares, d_excess;
 };
 

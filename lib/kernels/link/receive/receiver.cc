@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/link/receive/receiver.h"
 
+#include "kernels/checks.h"
+#include "kernels/link/format/v2/opening.h"
+#include "kernels/link/receive/demodulate/demodulator_2.h"
 #include "kernels/link/receive/demodulate/linear_demodulator.h"
 #include <algorithm>
 #include <cmath>
-#include <gnuradio/eppm/limits.h>
 #include <stdexcept>
 
 namespace gr::eppm::link
@@ -21,18 +23,18 @@ constexpr size_t max_frames = 4;
 } // namespace
 
 receiver::receiver(double samples_per_slot, code_book codes)
-    : d_ratio(checked_samples_per_slot(samples_per_slot, limits::least_samples_per_slot)),
-      d_codes(std::move(codes)), d_input(detector::history(d_ratio))
+    : d_ratio(checked_samples_per_slot(samples_per_slot)), d_codes(std::move(codes)),
+      d_input(detector::history(d_ratio))
 {
     begin_stream();
 }
 
 void receiver::begin_stream()
 {
-    const std::vector<const air_format*> formats{&air_format_1()};
+    const std::vector<const air_format*> formats{&air_format_1(), &air_format_2()};
     d_sanitiser = {};
     d_input.clear();
-    d_detector = std::make_unique<detector>(matched_filter(1), formats);
+    d_detector = std::make_unique<detector>(d_input, d_ratio, formats);
     d_candidates.clear();
     d_synchronisers.clear();
     for (const air_format* format : formats)
@@ -54,9 +56,11 @@ std::vector<packet> receiver::push(const float* samples, size_t count)
 
 std::vector<packet> receiver::finish()
 {
-    // An opening's worth more lets the detector see the last samples, and the equalisers pass them.
+    // A little more lets the detector see the last samples, and the filters pass them.
     std::vector<packet> out;
-    d_input.extend(static_cast<size_t>((air_format_1().opening_chips() + 128) * d_ratio));
+    const double slots = std::max<double>(air_format_1().opening_chips() + 128,
+                                          v2::trailing_guard_chips * v2::greatest_pace(d_ratio));
+    d_input.extend(static_cast<size_t>(slots * d_ratio));
     process(out);
     d_counts.bad_crcs += d_frames.size();
     begin_stream();
@@ -115,14 +119,29 @@ void receiver::synchronise(const candidate& found)
     }
 }
 
+std::unique_ptr<demodulator> receiver::demodulator_for(const candidate& found, frame_lock lock)
+{
+    const header& fields = lock.fields;
+    if (fields.is_brief)
+        return make_brief_demodulator(matched_filter(found.pace), lock, found.pace);
+    const fec_code& code = d_fec[fields.fec];
+    if (found.format->version == 1) {
+        auto symbols = d_codes.find(fields.mode);
+        return std::make_unique<linear_demodulator>(matched_filter(1), std::move(lock),
+                                                    std::move(symbols), code);
+    }
+    v2::payload_plan plan(fields, d_codes, code);
+    if (fields.mode.led_pulse)
+        return make_pulse_demodulator(d_input, d_ratio, lock, found.pace, std::move(plan));
+    if (d_ratio < 1)
+        kernels::refuse("their slots need a sample each: raise the sample rate");
+    return make_slot_demodulator(matched_filter(1), lock, found.pace, std::move(plan));
+}
+
 void receiver::follow(const candidate& found, frame_lock lock)
 {
     const double start = lock.start - (lock.clock.grid().period - 1) / 2;
-    auto symbols = d_codes.find(lock.fields.mode);
-    const fec_code& code = d_fec[lock.fields.fec];
-    d_frames.push_back({std::make_unique<linear_demodulator>(matched_filter(1), std::move(lock),
-                                                             std::move(symbols), code),
-                        found, start});
+    d_frames.push_back({demodulator_for(found, std::move(lock)), found, start});
     if (d_frames.size() > max_frames) {
         d_frames.erase(d_frames.begin());
         ++d_counts.bad_crcs;
@@ -157,7 +176,7 @@ void receiver::release_input()
         horizon = std::min(horizon, (found.slot - look_back * found.pace) * d_ratio);
     for (const frame& each : d_frames)
         horizon = std::min(horizon, each.payload->horizon());
-    d_input.release(horizon - d_ratio - sampler::margin);
+    d_input.release(horizon - v2::least_pace(d_ratio) * d_ratio - sampler::margin);
 }
 
 const sampler& receiver::matched_filter(unsigned pace)

@@ -62,6 +62,7 @@ private:
     void begin_stream();
     void process(std::vector<packet>& out);
     void synchronise(const candidate& found);
+    std::unique_ptr<demodulator> demodulator_for(const candidate& found, frame_lock lock);
     void follow(const candidate& found, frame_lock lock);
     void demodulate(std::vector<packet>& out);
     void release_input();

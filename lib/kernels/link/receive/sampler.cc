@@ -13,20 +13,33 @@ namespace gr::eppm::link
 namespace
 {
 
-constexpr int lobes = 4;
+constexpr size_t least_lobes = 4;
 constexpr double fixed_one = 4294967296.0;
 
-double sinc(double x) { return std::abs(x) < 1e-9 ? 1 : std::sin(M_PI * x) / (M_PI * x); }
+//! A sinc under a Kaiser window that ends `lobes` samples each way. With 7 lobes, this shape keeps
+//! the error 60 dB down for all below 0.37 of the sample rate, which is what dense symbols need.
+double interpolator(double x, size_t lobes)
+{
+    constexpr double beta = 6;
+    const double quarter_square = beta * beta * (1 - x * x / (lobes * lobes)) / 4;
+    double window = 1, term = 1;
+    for (int k = 1; k < 16; ++k) // The series of the Bessel function I0.
+        window += term *= quarter_square / (k * k);
+    return std::abs(x) < 1e-9 ? window : window * std::sin(M_PI * x) / (M_PI * x);
+}
 
-//! The mean of Lanczos interpolators that are spread over one slot around `centre`.
-std::vector<double> slot_filter(double ratio, double centre, size_t taps)
+//! The mean of interpolators that are spread over `width` samples around `centre`.
+std::vector<double> box_filter(double width, double centre, size_t taps)
 {
     std::vector<double> weights(taps);
-    const long points = std::lround(ratio);
+    const long points = std::lround(width);
+    const double spacing = width / points, spread = (points - 1) * spacing;
+    const long lobes = std::min(8L, static_cast<long>((taps - std::ceil(spread)) / 2));
     for (long point = 0; point < points; ++point) {
-        const double at = centre + (point - (points - 1) / 2.0) * ratio / points;
+        const double at = centre - spread / 2 + point * spacing;
         for (long tap = std::lround(std::floor(at)) - lobes + 1; tap < at + lobes; ++tap)
-            weights.at(tap) += sinc(tap - at) * sinc((tap - at) / lobes);
+            if (tap >= 0 && tap < static_cast<long>(taps))
+                weights[tap] += interpolator(tap - at, lobes);
     }
     const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
     for (auto& weight : weights)
@@ -38,12 +51,12 @@ std::vector<double> slot_filter(double ratio, double centre, size_t taps)
 
 sampler::sampler(const sample_buffer& input, double width)
     : d_input(input), d_width(width),
-      d_taps(whole_vectors(static_cast<size_t>(std::ceil(width)) + 2 * lobes)),
+      d_taps(whole_vectors(static_cast<size_t>(std::ceil(width)) + 2 * least_lobes)),
       d_phases(static_cast<size_t>(std::ceil(256 / width)))
 {
     for (size_t phase = 0; phase < d_phases; ++phase) {
         const double centre = d_taps / 2 - 1 + static_cast<double>(phase) / d_phases;
-        const auto weights = slot_filter(width, centre, d_taps);
+        const auto weights = box_filter(width, centre, d_taps);
         d_bank.insert(d_bank.end(), weights.begin(), weights.end());
     }
 }

@@ -91,7 +91,6 @@ std::unique_ptr<frame_writer> make_frame_1(header fields, bytes payload, double 
 {
     const double duty = symbols->duty();
     const double ratio = level > duty ? (level - duty) / (1 - level) : (duty - level) / level;
-    fields.length = payload.size();
     fields.weight = header_weight(level);
     fields.fill = static_cast<unsigned>(std::lround(ratio * v1::spacing::one));
     fields.fill_lit = fields.fill > 0 && level > duty;

@@ -10,8 +10,8 @@ namespace gr::eppm::link
 
 //! A frame of air format 1.
 //!
-//! `fields` has its FEC and modulation, of which `code` and `symbols` are the implementations.
-//! `level` is the lamp's mean light, from 0 to 1.
+//! `fields` has its length, FEC and modulation, of which `code` and `symbols` are the
+//! implementations. `level` is the lamp's mean light, from 0 to 1.
 std::unique_ptr<frame_writer> make_frame_1(header fields, bytes payload, double level,
                                            header_modem& modem, fec_code& code,
                                            constellation::sptr symbols);

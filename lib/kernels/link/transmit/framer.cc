@@ -2,7 +2,10 @@
 #include "kernels/link/transmit/framer.h"
 
 #include "kernels/checks.h"
+#include "kernels/link/format/v2/header.h"
 #include "kernels/link/transmit/frame_1.h"
+#include "kernels/link/transmit/frame_2.h"
+#include "kernels/link/transmit/pace.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,18 +13,74 @@
 namespace gr::eppm::link
 {
 
+namespace
+{
+
+using kernels::refuse;
+
+// The shortest LDPC codeword has 288 bits of parity at rate 1/2, which is too much for less data.
+constexpr size_t least_ldpc_bytes = 12;
+
+const scheme::sptr& first_scheme(const packet_settings& given)
+{
+    if (given.schemes.empty())
+        refuse("a scheme is needed, such as Code(11, 5, 2)");
+    return given.schemes.front();
+}
+
+void check_ratio(const air_format& format, const packet_settings& given)
+{
+    const double ratio = given.samples_per_slot;
+    if (format.version == 1 && ratio > 0 && ratio < limits::least_samples_per_slot)
+        refuse("samples_per_slot is ", ratio, ", and below 2 it needs air format 2");
+    if (!given.led_pulse && ratio > 0 && ratio < 1)
+        refuse("samples_per_slot is ", ratio, ", and below 1 it needs the LED's own pulse");
+    checked_samples_per_slot(ratio);
+    if (ratio < 1 && ratio * given.overlap < least_pulse_samples)
+        refuse("samples_per_slot is ", ratio, ", but a pulse of ", given.overlap, " slots needs ",
+               least_pulse_samples, " samples");
+}
+
+} // namespace
+
 void check_payload(const bytes& payload)
 {
     kernels::check_range("the number of bytes in a payload", payload.size(), 0, limits::payload);
 }
 
-framer::framer(const air_format& format, code_book codes, const std::vector<modulation>& modes)
-    : d_modem(format.make_modem())
+framer::framer(const air_format& format, const packet_settings& given)
+    : d_format(&format), d_ratio(given.samples_per_slot),
+      d_schemes(given.standard_codes, first_scheme(given), given.permutation),
+      d_coded_fec(format.version == 1 ? fec_kind::convolutional : fec_kind::ldpc_1_2),
+      d_modem(format.make_modem())
 {
-    for (const auto& mode : modes) {
-        const auto symbols = codes.find(mode);
-        d_choices.push_back({mode, symbols, symbols->duty()});
+    if (format.version == 1 && (given.led_pulse || given.pace))
+        refuse(given.pace ? "a pace" : "the LED's own pulse", " needs air format 2");
+    if (given.led_pulse && given.overlap < 2)
+        refuse("the LED's own pulse needs an overlap: the slots that it lasts");
+    check_ratio(format, given);
+    if (given.pace)
+        d_pace = checked_pace(*given.pace, d_ratio);
+    set_dimming(given.dimming);
+    set_fec(given.fec);
+    if (!given.fec_rate.empty())
+        set_fec_rate(given.fec_rate);
+
+    for (const auto& sent : given.schemes) {
+        modulation mode = d_schemes.name(sent, given.overlap);
+        mode.led_pulse = given.led_pulse;
+        mode.full_swing = format.version > 1;
+        kernels::check_range("n on the packet link", mode.codewords, 1,
+                             format.version == 1 ? limits::packet_codewords : v2::max_parameter);
+        d_choices.push_back({mode, duty_of(mode)});
     }
+}
+
+double framer::duty_of(const modulation& mode)
+{
+    if (d_format->version == 1)
+        return d_schemes.find(mode)->duty();
+    return v2::mapper(mode, fec_kind::none, d_schemes).duty();
 }
 
 void framer::set_dimming(std::optional<double> level)
@@ -29,21 +88,66 @@ void framer::set_dimming(std::optional<double> level)
     constexpr double slack = 1e-6; // For a level that was a float, or a slider's sum of steps.
     if (level &&
         !(*level >= limits::least_dimming - slack && *level <= limits::most_dimming + slack))
-        kernels::refuse("dimming must be from 0.05 to 0.95, not ", *level);
+        refuse("dimming must be from 0.05 to 0.95, not ", *level);
     d_dimming = level;
 }
 
-void framer::begin(bytes payload)
+void framer::set_fec(bool on) { d_fec = fec_for(on); }
+
+void framer::set_fec_rate(const std::string& name)
+{
+    const fec_kind kind = parse_fec(name);
+    if (kind != fec_kind::none && d_format->version == 1)
+        refuse("FEC of rate ", name, " needs air format 2");
+    d_fec = kind;
+    if (kind != fec_kind::none)
+        d_coded_fec = kind;
+}
+
+void framer::check(const packet_mode& asked)
+{
+    if (asked.pace)
+        checked_pace(*asked.pace, d_ratio);
+    if (!asked.scheme)
+        return;
+    if (d_ratio < 1)
+        refuse("below 1 sample a slot, a packet cannot choose its scheme");
+    duty_of(*asked.scheme);
+}
+
+header framer::header_for(size_t length, const packet_mode& asked) const
 {
     const auto nearer = [&](const choice& a, const choice& b) {
         return std::abs(a.duty - level()) < std::abs(b.duty - level());
     };
-    const choice& chosen = *std::min_element(d_choices.begin(), d_choices.end(), nearer);
     header fields;
-    fields.fec = d_fec;
-    fields.mode = chosen.mode;
-    d_frame =
-        make_frame_1(fields, std::move(payload), level(), *d_modem, d_codes[d_fec], chosen.symbols);
+    fields.length = length;
+    fields.mode =
+        asked.scheme.value_or(std::min_element(d_choices.begin(), d_choices.end(), nearer)->mode);
+    fields.fec = asked.fec.value_or(d_fec);
+    if (fields.fec != fec_kind::none && length < least_ldpc_bytes)
+        fields.fec = fec_kind::convolutional;
+
+    // A level that needs compensation is one that the lamp can be dimmed to. The nudge rounds a
+    // half upward, as the receiver does, whatever the division left of it.
+    const double mean =
+        asked.scheme ? std::clamp(level(), limits::least_dimming, limits::most_dimming) : level();
+    fields.level = std::lround(mean * v2::full_level + 1e-9);
+    return fields;
+}
+
+void framer::begin(bytes payload, const packet_mode& asked)
+{
+    const header fields = header_for(payload.size(), asked);
+    fec_code& code = d_codes[fields.fec];
+    if (d_format->version == 1) {
+        d_frame = make_frame_1(fields, std::move(payload), level(), *d_modem, code,
+                               d_schemes.find(fields.mode));
+        return;
+    }
+    v2::payload_plan plan(fields, d_schemes, code);
+    const unsigned pace = asked.pace ? *asked.pace : d_pace ? *d_pace : choose_pace(plan, d_ratio);
+    d_frame = make_frame_2(std::move(plan), std::move(payload), pace, *d_modem, code);
 }
 
 const floats& framer::next()

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/link/format/code_book.h"
+#include "kernels/link/format/packet_mode.h"
 #include "kernels/link/transmit/frame_writer.h"
+#include <gnuradio/eppm/packet_settings.h>
 
 namespace gr::eppm::link
 {
@@ -14,18 +15,26 @@ void check_payload(const bytes& payload);
 class framer
 {
 public:
-    //! `format` must outlive the framer. Of several `modes`, each frame has the one whose duty is
-    //! nearest to the dimming level; `codes` has their schemes.
-    framer(const air_format& format, code_book codes, const std::vector<modulation>& modes);
+    //! `format` must outlive the framer. Of the settings `given`, it takes those of the slots, and
+    //! throws std::invalid_argument, with the reason, for any that the format cannot carry.
+    framer(const air_format& format, const packet_settings& given);
+
+    const air_format& format() const { return *d_format; }
 
     //! The mean light of later frames and idle, from 0.05 to 0.95. Without a level, it is the duty
-    //! of the first mode.
+    //! of the first scheme.
     void set_dimming(std::optional<double> level);
-    //! For later frames.
-    void set_fec(fec_kind fec) { d_fec = fec; }
+    //! Turns FEC on or off for later frames. In air format 2 it comes on at its latest rate.
+    void set_fec(bool on);
+    //! Sets the FEC of later frames by a `name` that parse_fec() takes. Only for air format 2.
+    void set_fec_rate(const std::string& name);
+    //! What set_fec() would set.
+    fec_kind fec_for(bool on) const { return on ? d_coded_fec : fec_kind::none; }
 
-    //! Starts a frame.
-    void begin(bytes payload);
+    //! Throws std::invalid_argument, with the reason, unless frames can have this mode.
+    void check(const packet_mode& asked);
+    //! Starts a frame, in a mode that has been checked.
+    void begin(bytes payload, const packet_mode& asked);
     bool in_frame() const { return d_frame != nullptr; }
     //! The frame's next slots, or a few of idle between frames.
     const floats& next();
@@ -35,15 +44,20 @@ public:
 private:
     struct choice {
         modulation mode;
-        constellation::sptr symbols;
         double duty;
     };
 
     double level() const { return d_dimming.value_or(d_choices.front().duty); }
+    double duty_of(const modulation& mode);
+    header header_for(size_t length, const packet_mode& asked) const;
 
+    const air_format* d_format;
+    double d_ratio;
+    code_book d_schemes;
     std::vector<choice> d_choices;
     std::optional<double> d_dimming;
-    fec_kind d_fec = fec_kind::convolutional;
+    std::optional<unsigned> d_pace;
+    fec_kind d_coded_fec, d_fec = fec_kind::none;
     std::unique_ptr<header_modem> d_modem;
     fec_codes d_codes;
 

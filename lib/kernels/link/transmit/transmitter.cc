@@ -14,18 +14,25 @@ namespace
 constexpr size_t padding_piece = 4096;
 constexpr float highest_output = 32767.0f / 32768; // Some radios wrap at exactly 1.
 
-framer make_framer(const packet_settings& given)
+const air_format& format_of(const packet_settings& given)
 {
-    if (given.schemes.empty())
-        kernels::refuse("a scheme is needed, such as Code(11, 5, 2)");
-    code_book codes(given.standard_codes, given.schemes.front(), given.permutation);
-    std::vector<modulation> modes;
-    for (const auto& sent : given.schemes)
-        modes.push_back(codes.name(sent, given.overlap));
-    framer frames(air_format_1(), std::move(codes), modes);
-    frames.set_dimming(given.dimming);
-    frames.set_fec(given.fec ? fec_kind::convolutional : fec_kind::none);
-    return frames;
+    return kernels::check_range("air_format", given.air_format, 1, 2) == 1 ? air_format_1()
+                                                                           : air_format_2();
+}
+
+float checked_predistortion(double compression)
+{
+    // At a half, the LED would stop rising at its peak.
+    if (!(std::abs(compression) <= 0.45))
+        kernels::refuse("predistortion must be from -0.45 to 0.45, not ", compression);
+    return static_cast<float>(compression);
+}
+
+//! Replaces the light by the drive x that gives it, if the LED gives (x - b x^2) / (1 - b).
+void predistort(floats& light, float b)
+{
+    for (auto& sample : light)
+        sample = 2 * (1 - b) * sample / (1 + std::sqrt(1 - 4 * b * (1 - b) * sample));
 }
 
 } // namespace
@@ -40,8 +47,8 @@ drive drive::checked() const
 }
 
 transmitter::transmitter(const packet_settings& given)
-    : d_frames(make_framer(given)), d_shaper(given.samples_per_slot),
-      d_continuous(given.continuous),
+    : d_frames(format_of(given), given), d_shaper(given.samples_per_slot),
+      d_predistortion(checked_predistortion(given.predistortion)), d_continuous(given.continuous),
       d_padding(kernels::check_range("padding", given.padding, 0, 1 << 30)),
       d_next_levels(drive{given.amplitude, given.bias}.checked()), d_levels(d_next_levels)
 {
@@ -58,10 +65,11 @@ void transmitter::restart()
     d_lit = false;
 }
 
-void transmitter::enqueue(bytes payload)
+void transmitter::enqueue(bytes payload, const packet_mode& mode)
 {
     check_payload(payload);
-    d_queue.push_back(std::move(payload));
+    d_frames.check(mode);
+    d_queue.push_back({std::move(payload), mode});
 }
 
 bool transmitter::next(bool ending, piece& out)
@@ -74,6 +82,8 @@ bool transmitter::next(bool ending, piece& out)
         add_padding(out);
     else if (!choose(ending, out))
         return false;
+    if (d_predistortion != 0)
+        predistort(out.samples, d_predistortion);
     const float amplitude = d_levels.amplitude, bias = d_levels.bias;
     for (auto& sample : out.samples)
         sample = limited(bias + amplitude * sample, highest_output);
@@ -86,7 +96,7 @@ bool transmitter::choose(bool ending, piece& out)
     if (!d_queue.empty()) {
         d_current = std::move(d_queue.front());
         d_queue.pop_front();
-        d_frames.begin(d_current);
+        d_frames.begin(d_current.payload, d_current.mode);
         out.starts_burst = !d_continuous;
         add_frame(out);
     } else if (d_continuous && !ending) {

@@ -4,7 +4,6 @@
 #include "kernels/link/transmit/framer.h"
 #include "kernels/link/transmit/slot_shaper.h"
 #include <deque>
-#include <gnuradio/eppm/packet_settings.h>
 
 namespace gr::eppm::link
 {
@@ -29,7 +28,8 @@ public:
     //! Throws std::invalid_argument, with the reason, for settings that the link cannot carry.
     explicit transmitter(const packet_settings& given);
 
-    void enqueue(bytes payload);
+    //! Throws std::invalid_argument if no frame can have this `payload` or `mode`.
+    void enqueue(bytes payload, const packet_mode& mode = {});
     //! Payloads that have not been begun.
     size_t queued() const { return d_queue.size(); }
     //! Frames that are complete.
@@ -47,18 +47,24 @@ public:
     void restart();
 
 private:
+    struct request {
+        bytes payload;
+        packet_mode mode;
+    };
+
     bool choose(bool ending, piece& out);
     void add_frame(piece& out);
     void add_padding(piece& out);
 
     framer d_frames;
     slot_shaper d_shaper;
+    float d_predistortion;
     bool d_continuous;
     size_t d_padding;
     drive d_next_levels, d_levels;
 
-    std::deque<bytes> d_queue;
-    bytes d_current;
+    std::deque<request> d_queue;
+    request d_current;
     size_t d_padding_left = 0;
     bool d_lit = false; // A continuous stream has begun, and has not had its padding.
     uint64_t d_sent = 0;

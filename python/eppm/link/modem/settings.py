@@ -14,6 +14,8 @@ LinkScheme: TypeAlias = Code | Multilevel
 CodeTable: TypeAlias = dict[tuple[int, int], list[int]]
 
 SAMPLES_PER_SLOT = 4.0
+FEC_RATES = ("none", "1/2", "2/3", "3/4", "5/6")
+PULSES = ("rect", "led")
 
 
 @functools.cache
@@ -48,7 +50,10 @@ def transmitter_settings(
     scheme: LinkScheme | None,
     samples_per_slot: float,
     *,
+    fec: bool | str = True,
     permutation: PermutationLike | None = None,
+    air_format: int | None = None,
+    pulse: str = "rect",
     **plain: Any,
 ) -> _native.PacketSettings:
     """The settings for the arguments of `packet_tx`. Those in `plain` are passed on as they are."""
@@ -56,8 +61,23 @@ def transmitter_settings(
     given, order = _checked(scheme), _order(permutation)
     schemes = _dimming_ladder() if given is None else [given]
     settings.schemes = schemes[:1] if order else schemes  # a permutation fits one length only
-    settings.standard_codes = _standard_codes(frozenset(each.length for each in schemes))
     settings.permutation = order
+    if pulse not in PULSES:
+        raise ValueError(f"pulse must be 'rect' or 'led', not {pulse!r}")
+    settings.led_pulse = pulse == "led"
+    if isinstance(fec, str):
+        if fec not in FEC_RATES:
+            raise ValueError(f"fec must be True, False or one of {FEC_RATES}, not {fec!r}")
+        settings.fec_rate = fec
+    else:
+        plain["fec"] = fec
+    if air_format is None:
+        needs_2 = fec in FEC_RATES[1:] or settings.led_pulse or plain.get("pace") is not None
+        air_format = 2 if needs_2 else 1
+    plain["air_format"] = air_format
+    lengths = frozenset(each.length for each in schemes)
+    # In air format 2, a PDU may name any code.
+    settings.standard_codes = _standard_codes(lengths) if air_format == 1 else _standard_codes()
     for name, value in {"samples_per_slot": samples_per_slot, **plain}.items():
         if not hasattr(settings, name):
             raise TypeError(f"the packet transmitter has no argument {name!r}")

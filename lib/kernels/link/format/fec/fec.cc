@@ -29,7 +29,9 @@ std::unique_ptr<fec_code> make_code(fec_kind kind)
 {
     if (kind == fec_kind::none)
         return std::make_unique<no_code>();
-    return make_convolutional_code(limits::payload + crc32_bytes);
+    if (kind == fec_kind::convolutional)
+        return make_convolutional_code(limits::payload + crc32_bytes);
+    return make_ldpc_code(kind);
 }
 
 } // namespace

@@ -9,8 +9,8 @@ namespace gr::eppm::link
 {
 
 //! The forward error correction of a payload. The values are those in a header.
-enum class fec_kind : unsigned { none, convolutional };
-constexpr unsigned fec_kinds = 2;
+enum class fec_kind : unsigned { none, convolutional, ldpc_1_2, ldpc_2_3, ldpc_3_4, ldpc_5_6 };
+constexpr unsigned fec_kinds = 6;
 
 //! Bytes to the bits on air, and back. An object holds working memory, so threads cannot share it.
 class fec_code
@@ -29,6 +29,9 @@ public:
 
 //! Rate 1/2 and constraint length 7, from gr-fec, for up to `max_bytes` at a time.
 std::unique_ptr<fec_code> make_convolutional_code(size_t max_bytes);
+
+//! The LDPC code of that `kind`.
+std::unique_ptr<fec_code> make_ldpc_code(fec_kind kind);
 
 //! One code of each kind, for any payload, each built when it is first asked for.
 class fec_codes

@@ -4,18 +4,11 @@
 #include "kernels/link/format/checksum.h"
 #include "kernels/link/format/fec/whitening.h"
 #include "kernels/link/format/v1/header.h"
+#include "kernels/link/receive/track/tracking.h"
 #include <algorithm>
 
 namespace gr::eppm::link
 {
-namespace
-{
-
-constexpr size_t batch_slots = 256; // Between corrections, unless one symbol is longer.
-constexpr size_t piece_slots = 512; // Equalised at a time, which bounds the samples held.
-constexpr float gain_step = 0.1f;   // Follows a fade within ten batches, and averages their noise.
-
-} // namespace
 
 linear_demodulator::linear_demodulator(const sampler& input, frame_lock lock,
                                        constellation::sptr symbols, const fec_code& code)
@@ -30,7 +23,8 @@ bool linear_demodulator::read()
 {
     while (d_done < d_total) {
         const size_t count = std::min(d_batch, d_total - d_done);
-        if (!equalise(position(d_done + count) - position(d_done)))
+        if (!equalise(d_input, d_lock.filter, d_lock.clock,
+                      position(d_done + count) - position(d_done), d_values))
             return false;
         decide(count);
         track();
@@ -56,18 +50,6 @@ frame_quality linear_demodulator::quality() const
             d_layout.level(d_symbols->duty()), d_lock.filter.inverted()};
 }
 
-bool linear_demodulator::equalise(size_t slots)
-{
-    while (d_values.size() < slots) {
-        const size_t count = std::min(piece_slots, slots - d_values.size());
-        if (!equaliser::can_read(d_input, d_lock.clock.grid(), count))
-            return false;
-        d_lock.filter.read(d_input, d_lock.clock.grid(), count, d_values);
-        d_lock.clock.advance(count);
-    }
-    return true;
-}
-
 void linear_demodulator::decide(size_t count)
 {
     const size_t slots = d_symbols->slots(), bits = d_symbols->bits();
@@ -87,14 +69,7 @@ void linear_demodulator::track()
     error.late -= d_lock.timing_bias;
     d_lock.clock.correct(error, count);
 
-    const float level = mean(d_light.data(), count);
-    for (auto& slot : d_light)
-        slot -= level;
-    const float energy = dot(d_light.data(), d_light.data(), count);
-    if (energy > 0) {
-        const float gain = dot(d_light.data(), d_values.centres.data(), count) / energy;
-        d_lock.filter.scale(1 - gain_step * limited(gain - 1, 1.0f));
-    }
+    d_lock.filter.scale(gain_correction(d_values.centres, d_light));
 }
 
 } // namespace gr::eppm::link

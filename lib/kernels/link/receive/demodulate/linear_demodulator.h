@@ -26,7 +26,6 @@ public:
 
 private:
     size_t position(size_t symbol) const { return d_layout.position(symbol * d_symbols->slots()); }
-    bool equalise(size_t slots);
     void decide(size_t count);
     void track();
 

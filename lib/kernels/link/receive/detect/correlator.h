@@ -36,5 +36,9 @@ constexpr double look_back = 32;
 //! For any preamble of up to 191 slots. The first chip that it is given is slot number `first`.
 std::unique_ptr<preamble_correlator> make_direct_correlator(const air_format& format,
                                                             int64_t first);
+//! For air format 2, at each pace from `least_pace` to `greatest_pace`. It is given chips of the
+//! first of those, from number `first` on.
+std::unique_ptr<preamble_correlator> make_golay_correlator(unsigned least_pace,
+                                                           unsigned greatest_pace, int64_t first);
 
 } // namespace gr::eppm::link

@@ -12,11 +12,13 @@ namespace gr::eppm::link
 class detector
 {
 public:
-    //! `input` is the matched filter of one slot, and must outlive the detector.
-    detector(const sampler& input, const std::vector<const air_format*>& formats);
+    //! `input` must outlive the detector, and has `ratio` samples a slot. Of `formats`, it leaves
+    //! out any whose chips are all shorter than a sample.
+    detector(const sample_buffer& input, double ratio,
+             const std::vector<const air_format*>& formats);
 
-    //! Samples from before the stream's start that it reads, at `width` samples a slot.
-    static size_t history(double width);
+    //! The samples from before the stream's start that it and the synchroniser read.
+    static size_t history(double ratio);
 
     //! Searches the input that has arrived, and appends to `found`.
     void scan(std::vector<candidate>& found);
@@ -24,7 +26,7 @@ public:
     double horizon() const;
 
 private:
-    const sampler* d_input;
+    sampler d_input;
     int64_t d_next_chip;
     chip_phases d_chips;
     std::vector<std::unique_ptr<preamble_correlator>> d_correlators;

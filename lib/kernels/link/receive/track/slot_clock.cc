@@ -36,7 +36,7 @@ void slot_clock::correct(timing_error error, size_t slots)
     const double total = with_phase - age * with_rate + error.variance;
     d_grid.start += d_nominal * limited(with_phase / total * error.late, 1.0);
     d_grid.period += d_nominal * with_rate / total * error.late;
-    d_grid.period = d_nominal + limited(d_grid.period - d_nominal, 1.2 * max_offset * d_nominal);
+    d_grid.period = d_nominal + limited(d_grid.period - d_nominal, max_period * d_nominal);
     d_phase_variance -= with_phase * with_phase / total;
     d_covariance -= with_phase * with_rate / total;
     d_rate_variance -= with_rate * with_rate / total;

@@ -14,7 +14,8 @@ namespace gr::eppm::link
 class slot_clock
 {
 public:
-    static constexpr double max_offset = 5e-3; //!< Between the two clocks, as a ratio.
+    static constexpr double max_offset = 5e-3;             //!< Between the two clocks, as a ratio.
+    static constexpr double max_period = 1.2 * max_offset; //!< What an estimate may reach.
 
     //! `grid` is the first estimate, and `nominal_period` the samples in a slot if the clocks
     //! agreed. The deviations are those of the estimate, in slots and as a ratio. Their defaults
@@ -26,6 +27,8 @@ public:
     slot_grid grid() const { return d_grid; }
     //! The time update, over this many slots.
     void advance(size_t slots);
+    //! Makes the slot that is this many later the next, with no change in what is known.
+    void move(double slots) { d_grid.start = d_grid.at(slots); }
     //! The measurement update, with an error that was measured over the last `slots` slots.
     void correct(timing_error error, size_t slots);
 

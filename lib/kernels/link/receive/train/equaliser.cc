@@ -15,6 +15,9 @@ namespace
 
 static_assert(equaliser::max_taps <= regression::max_columns);
 
+// Noise 40 dB down. An opening has too little of some frequencies to fit them more finely.
+constexpr double ridge = 1e-4;
+
 // Tap positions in half slots, the most useful first.
 constexpr std::array<int, equaliser::max_taps> tap_order{
     0,  -2,  2,  -1,  1,  -4,  4,  -3,  3,  -6,  6,  -5,  5,  -8,  8, -10,
@@ -45,7 +48,7 @@ equaliser::fit equaliser::train(const sampler& input, slot_grid grid, const floa
 {
     const size_t count = known.size();
     sample(input, grid, count, 2 * reach);
-    const size_t stride = column_stride(count);
+    const size_t stride = kernels::round_up(count, 2 * kernels::max_lanes); // Whole vectors.
     float* columns = kernels::scratch((tap_limit + 1) * stride);
     float* target = columns + tap_limit * stride;
     for (size_t tap = 0; tap < tap_limit; ++tap) {
@@ -60,21 +63,23 @@ equaliser::fit equaliser::train(const sampler& input, slot_grid grid, const floa
         std::fill(column + count, column + stride, 0.0f);
     }
 
-    const regression best = regress(columns, tap_limit, target, count);
+    const auto product = [&](size_t i, size_t j) {
+        return dot(columns + i * stride, columns + j * stride, stride);
+    };
+    const regression best = regress({tap_limit, count, product, ridge});
     d_inverted = dot(columns, target, count) < 0;
-    keep(best);
+    set_taps(tap_order.data(), best.weights.data(), best.used, best.gain);
     return {best.explained, best.snr};
 }
 
-void equaliser::keep(const regression& best)
+void equaliser::set_taps(const int* places, const double* weights, size_t count, double gain)
 {
     int margin = 0;
-    for (size_t tap = 0; tap < best.used; ++tap)
-        margin = std::max(margin, std::abs(tap_order[tap]));
+    for (size_t tap = 0; tap < count; ++tap)
+        margin = std::max(margin, std::abs(places[tap]));
     d_taps.assign(2 * margin + 1, 0);
-    for (size_t tap = 0; tap < best.used; ++tap)
-        d_taps[margin - tap_order[tap]] =
-            static_cast<float>(limited(best.weights[tap] / best.gain, 1e20));
+    for (size_t tap = 0; tap < count; ++tap)
+        d_taps[margin - places[tap]] = static_cast<float>(limited(weights[tap] / gain, 1e20));
 }
 
 void equaliser::read(const sampler& input, slot_grid grid, size_t count, slot_values& out)

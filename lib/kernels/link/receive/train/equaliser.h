@@ -43,6 +43,10 @@ public:
     //! Fits at most `tap_limit` taps, to make `input` on `grid` into the `known` light.
     fit train(const sampler& input, slot_grid grid, const floats& known, size_t tap_limit);
 
+    //! Takes `count` `weights`, divided by `gain`, at `places` in half slots after the centre.
+    void set_taps(const int* places, const double* weights, size_t count, double gain);
+    bool is_matched_filter() const { return d_taps.size() == 1; }
+
     //! Appends `count` slots of `input` on `grid` to `out`.
     void read(const sampler& input, slot_grid grid, size_t count, slot_values& out);
 
@@ -54,7 +58,6 @@ public:
 
 private:
     void sample(const sampler& input, slot_grid grid, size_t count, size_t margin);
-    void keep(const regression& best);
 
     floats d_taps{1}; // Half a slot apart, centred.
     bool d_inverted = false;

@@ -1,45 +1,53 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/link/receive/train/least_squares.h"
 
-#include "kernels/link/format/format.h"
-
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::eppm::link
 {
+
 namespace
 {
 
 using doubles = regression::row;
 
-constexpr double ridge = 1e-4;     // Of a column's energy; well above the rounding of floats.
-constexpr double column_price = 4; // In units of the deviance; Akaike's criterion has 2.
-constexpr double least_error = 1e-6;
+constexpr double column_penalty = 4;
+constexpr double least_error = 1e-6; // Products of floats are no better, so SNRs end at 60 dB.
+
+double inner_product(const doubles& a, const doubles& b, size_t count)
+{
+    std::array<double, 4> sums{}; // Apart, so that the additions overlap.
+    size_t i = 0;
+    for (; i + sums.size() <= count; i += sums.size())
+        for (size_t lane = 0; lane < sums.size(); ++lane)
+            sums[lane] += a[i + lane] * b[i + lane];
+    for (; i < count; ++i)
+        sums[0] += a[i] * b[i];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
 
 //! Cholesky's factor of the normal equations, which solves them for any leading columns.
 struct normal_equations {
     std::array<doubles, regression::max_columns> factor; // Rows of a lower triangle.
+    doubles reciprocal;                                  // Of its diagonal.
     doubles projection; // The target on the orthogonalised columns.
     size_t size = 0;
 
-    //! `products` are with the earlier columns and, last, with itself. False if it adds nothing.
-    bool add_column(doubles products, double with_target)
+    //! Row `size` of `factor` holds the new column's products with the earlier ones and, last, with
+    //! itself. False if it adds nothing.
+    bool add_column(double with_target)
     {
         const size_t n = size;
-        const auto overlap = [&](const doubles& other, size_t count) {
-            return std::inner_product(products.begin(), products.begin() + count, other.begin(),
-                                      0.0);
-        };
+        doubles& row = factor[n];
         for (size_t j = 0; j < n; ++j)
-            products[j] = (products[j] - overlap(factor[j], j)) / factor[j][j];
-        const double rest = products[n] - overlap(products, n);
+            row[j] = (row[j] - inner_product(row, factor[j], j)) * reciprocal[j];
+        const double rest = row[n] - inner_product(row, row, n);
         if (!(rest > 0))
             return false;
-        products[n] = std::sqrt(rest);
-        projection[n] = (with_target - overlap(projection, n)) / products[n];
-        factor[size++] = products;
+        reciprocal[n] = 1 / std::sqrt(rest);
+        projection[n] = (with_target - inner_product(row, projection, n)) * reciprocal[n];
+        ++size;
         return true;
     }
 
@@ -48,7 +56,7 @@ struct normal_equations {
         doubles weights{};
         std::copy_n(projection.begin(), count, weights.begin());
         for (size_t i = count; i--;) {
-            weights[i] /= factor[i][i];
+            weights[i] *= reciprocal[i];
             for (size_t j = 0; j < i; ++j)
                 weights[j] -= factor[i][j] * weights[i];
         }
@@ -58,26 +66,28 @@ struct normal_equations {
 
 } // namespace
 
-regression regress(const float* columns, size_t column_count, const float* target, size_t rows)
+regression regress(const regression_problem& problem)
 {
-    const size_t stride = column_stride(rows);
-    const double energy = dot(target, target, stride);
-    const double loading = ridge * dot(columns, columns, stride);
+    const auto& product = problem.product;
+    const size_t target = problem.columns;
+    const double energy = product(target, target);
+
     normal_equations equations;
+    doubles loading;
     regression best;
     double share = 0;
-    for (size_t n = 0; n < column_count; ++n) {
-        const float* column = columns + n * stride;
-        doubles products{};
+    for (size_t n = 0; n < problem.columns; ++n) {
+        doubles& products = equations.factor[n];
         for (size_t j = 0; j <= n; ++j)
-            products[j] = dot(column, columns + j * stride, stride);
-        products[n] += loading;
-        if (!equations.add_column(products, dot(column, target, stride)))
+            products[j] = product(n, j);
+        loading[n] = problem.ridge * products[n];
+        products[n] += loading[n];
+        if (!equations.add_column(product(n, target)))
             break;
         share += equations.projection[n] * equations.projection[n] / energy;
         const double explained =
-            1 - std::max(1 - share, least_error) * std::exp(column_price * n / rows);
-        if (explained > best.explained) {
+            1 - std::max(1 - share, least_error) * std::exp(column_penalty * n / problem.rows);
+        if (n + 1 >= problem.always && explained > best.explained) {
             best.explained = explained;
             best.gain = share;
             best.used = n + 1;
@@ -85,9 +95,9 @@ regression regress(const float* columns, size_t column_count, const float* targe
     }
     best.weights = equations.solve(best.used);
     if (best.used) {
-        const double shrinkage =
-            loading *
-            std::inner_product(best.weights.begin(), best.weights.end(), best.weights.begin(), 0.0);
+        double shrinkage = 0;
+        for (size_t n = 0; n < best.used; ++n)
+            shrinkage += loading[n] * best.weights[n] * best.weights[n];
         const double signal = best.gain * best.gain;
         best.snr = signal / std::max(best.gain - shrinkage / energy - signal, least_error * signal);
     }

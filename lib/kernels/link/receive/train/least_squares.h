@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/simd/targets.h"
-
+#include "kernels/link/format/format.h"
 #include <array>
+#include <functional>
 
 namespace gr::eppm::link
 {
 
+//! A linear least-squares fit of a target by some columns.
 struct regression {
-    static constexpr size_t max_columns = 32;
+    static constexpr size_t max_columns = 64;
     using row = std::array<double, max_columns>;
 
     size_t used = 0; //!< The leading columns that have a weight.
@@ -19,14 +20,19 @@ struct regression {
     double explained = 0; //!< The share of the target's energy, less that due to chance.
 };
 
-//! Floats from one column to the next. Whole, aligned vectors keep the products fast.
-constexpr size_t column_stride(size_t rows)
-{
-    return kernels::round_up(rows, 2 * kernels::max_lanes);
-}
+//! What a fit needs to know of its data.
+struct regression_problem {
+    size_t columns; //!< They are in order of their likely use.
+    size_t rows;
+    //! The inner product of two columns. Number `columns` is the target.
+    std::function<double(size_t, size_t)> product;
+    double ridge;      //!< Diagonal loading, as a share of each column's energy.
+    size_t always = 1; //!< The leading columns that are used in any case.
+};
 
-//! Fits `target` with as many leading columns as an information criterion justifies.
-//! It and each column hold `rows` values, and then zeros up to column_stride(rows).
-regression regress(const float* columns, size_t column_count, const float* target, size_t rows);
+//! Solves the normal equations by Cholesky's method, one column at a time, and keeps the n columns
+//! that minimise rows * log(residual) + 4 n. That is Akaike's criterion with twice its penalty, so
+//! that a clean channel seldom gains a tap that holds only noise.
+regression regress(const regression_problem& problem);
 
 } // namespace gr::eppm::link

@@ -13,9 +13,22 @@ namespace
 constexpr size_t preamble_taps = 17;   // A preamble is too short to estimate more.
 constexpr size_t tracking_chips = 128; // Between corrections; the clock slips little in so few.
 
-// Shares of the preamble that a fit explains. Noise reaches the first about once in 10^5
-// slots, and the second about once in 10^8.
-constexpr double faint_share = 0.10, clear_share = 0.17;
+struct tuning {
+    // Shares of the preamble that a fit explains. Noise reaches the first about once in 10^5 slots,
+    // and the second less than once in 10^8.
+    double faint_share, clear_share;
+    // Where each bit is two opposite chips, a fitted filter leans on that and mixes neighbouring
+    // bits. Only a slow channel is worth it, so the plain matched filter is tried first.
+    bool matched_filter_first;
+    size_t
+        opening_taps; // Fitted to the whole opening, for a payload that has no training of its own.
+};
+
+tuning tuning_for(const air_format& format)
+{
+    return format.version == 1 ? tuning{0.10, 0.17, false, equaliser::max_taps}
+                               : tuning{0.20, 0.45, true, 1};
+}
 
 // Each timing step takes this much of the measured error. Behind a slow LED the detector's slope
 // is above 1, and whole steps would overshoot. Two steps leave 4% of the quarter chip.
@@ -67,17 +80,19 @@ synchroniser::preamble_fit synchroniser::confirm(const sampler& input, double in
         const double late = timing(input, grid_for(period), preamble.data(), preamble.size()).late;
         d_middle += timing_gain * period * late;
     }
+    d_matched = d_filter;
     const double share = d_filter.train(input, grid_for(period), preamble, preamble_taps).explained;
-    if (share > clear_share)
+    if (share > tuning_for(d_format).clear_share)
         return preamble_fit::clear;
-    return share > faint_share ? preamble_fit::faint : preamble_fit::none;
+    return share > tuning_for(d_format).faint_share ? preamble_fit::faint : preamble_fit::none;
 }
 
-std::optional<header> synchroniser::read_header(const sampler& input, double period)
+std::optional<header> synchroniser::read_header(const sampler& input, equaliser& filter,
+                                                double period)
 {
     d_values.clear();
-    d_filter.read(input, {grid_for(period).at(d_format.preamble.size()), period},
-                  d_format.header_chips, d_values);
+    filter.read(input, {grid_for(period).at(d_format.preamble.size()), period},
+                d_format.header_chips, d_values);
     return d_modem->read(d_values.centres.data());
 }
 
@@ -91,7 +106,12 @@ std::optional<frame_lock> synchroniser::lock(const sampler& input, preamble_fit 
         const double offset =
             attempt == 0 ? d_last_offset : attempt / 2 * (attempt % 2 ? -step : step);
         const double period = input.width() * (1 + offset);
-        if (const auto fields = read_header(input, period))
+        if (tuning_for(d_format).matched_filter_first && !d_filter.is_matched_filter())
+            if (const auto fields = read_header(input, d_matched, period)) {
+                d_filter = d_matched;
+                return refine(input, *fields, period);
+            }
+        if (const auto fields = read_header(input, d_filter, period))
             return refine(input, *fields, period);
     }
     return std::nullopt;
@@ -114,9 +134,9 @@ frame_lock synchroniser::refine(const sampler& input, const header& fields, doub
     const slot_grid grid{guess.start + limited(start - guess.start, 2 * nominal),
                          clock.grid().period};
     d_last_offset = limited(grid.period / nominal - 1, slot_clock::max_offset);
-    const double snr = d_filter.train(input, grid, known, equaliser::max_taps).snr;
+    const double snr = d_filter.train(input, grid, known, tuning_for(d_format).opening_taps).snr;
     const double bias = timing(input, grid, known.data(), known.size()).late;
-    return {fields, grid.start, clock, bias, snr, d_filter};
+    return {fields, grid.start, clock, bias, snr, d_filter, known};
 }
 
 } // namespace gr::eppm::link

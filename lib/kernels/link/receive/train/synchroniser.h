@@ -17,6 +17,7 @@ struct frame_lock {
     double timing_bias; //!< What zero_crossing_error() reads through `filter` when on time.
     double snr;         //!< In one chip after `filter`, as a ratio.
     equaliser filter;   //!< Trained on the whole opening.
+    floats chips;       //!< The opening as it was sent.
 };
 
 //! Takes a candidate of one air format to a decoded header, a running clock and a trained
@@ -45,13 +46,13 @@ public:
 
 private:
     slot_grid grid_for(double period) const;
-    std::optional<header> read_header(const sampler& input, double period);
+    std::optional<header> read_header(const sampler& input, equaliser& filter, double period);
     timing_error timing(const sampler& input, slot_grid grid, const float* light, size_t count);
     frame_lock refine(const sampler& input, const header& fields, double period);
 
     const air_format& d_format;
     std::unique_ptr<header_modem> d_modem;
-    equaliser d_filter;
+    equaliser d_filter, d_matched; // Fitted to the preamble with many taps, and with one.
     slot_values d_values;
     double d_middle = 0;      // The instant of the preamble's middle chip.
     double d_last_offset = 0; // The last frame's period, relative to the nominal one, less 1.

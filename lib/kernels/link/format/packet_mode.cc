@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/format/packet_mode.h"
+
+#include "kernels/checks.h"
+#include "kernels/link/format/v2/header.h"
+#include <cstdio>
+#include <map>
+
+namespace gr::eppm::link
+{
+
+fec_kind parse_fec(const std::string& name)
+{
+    static const std::map<std::string, fec_kind> kinds{{"none", fec_kind::none},
+                                                       {"1/2", fec_kind::ldpc_1_2},
+                                                       {"2/3", fec_kind::ldpc_2_3},
+                                                       {"3/4", fec_kind::ldpc_3_4},
+                                                       {"5/6", fec_kind::ldpc_5_6}};
+    const auto found = kinds.find(name);
+    if (found == kinds.end())
+        kernels::refuse("fec must be 'none', '1/2', '2/3', '3/4' or '5/6', not '", name, "'");
+    return found->second;
+}
+
+modulation parse_scheme(const std::string& name)
+{
+    const char* rest = name.c_str();
+    const auto take = [&](const char* form, auto*... numbers) {
+        int used = 0;
+        std::sscanf(rest, form, numbers..., &used);
+        rest += used;
+        return used > 0;
+    };
+    int q = 0, k = 1, lambda = 0, n = 1;
+    modulation mode;
+    const bool has_code = take("ppm:%5d%n", &q) || take("%5d,%5d,%5d%n", &q, &k, &lambda);
+    if (take(":I:%5d%n", &n))
+        mode.kind = modulation::type_i;
+    else if (take(":II:%5d%n", &n))
+        mode.kind = modulation::type_ii;
+    if (!has_code || *rest)
+        kernels::refuse("'", name, "' is not a scheme such as 11,5,2, ppm:4 or 7,3,1:II:20");
+    mode.q = kernels::check_range("Q", q, 2, limits::code_length);
+    mode.k = kernels::check_range("K", k, 1, q - 1);
+    mode.codewords = kernels::check_range("n", n, 1, v2::max_parameter);
+    if (lambda * (q - 1) != k * (k - 1))
+        kernels::refuse("no code is (", q, ",", k, ",", lambda, ")");
+    mode.full_swing = 1;
+    return mode;
+}
+
+} // namespace gr::eppm::link

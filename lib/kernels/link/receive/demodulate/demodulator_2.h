@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/format/v2/payload_plan.h"
+#include "kernels/link/receive/demodulate/demodulator.h"
+#include "kernels/link/receive/train/synchroniser.h"
+
+namespace gr::eppm::link
+{
+
+// The demodulators of air format 2. In each, `lock` is what the opening gave, whose chips last
+// `pace` slots. What is given by reference must outlive the demodulator.
+
+//! For a frame whose data is in its header. `chips` is the matched filter of a chip.
+std::unique_ptr<demodulator> make_brief_demodulator(const sampler& chips, const frame_lock& lock,
+                                                    unsigned pace);
+
+//! For symbols whose slots an equaliser can recover. `slots` is the matched filter of a slot.
+std::unique_ptr<demodulator> make_slot_demodulator(const sampler& slots, const frame_lock& lock,
+                                                   unsigned pace, v2::payload_plan plan);
+
+//! For symbols that the LED's own pulse overlaps, in `input` of `ratio` samples a slot. Throws
+//! std::invalid_argument if a pulse has too few samples, or a symbol too many.
+std::unique_ptr<demodulator> make_pulse_demodulator(const sample_buffer& input, double ratio,
+                                                    const frame_lock& lock, unsigned pace,
+                                                    v2::payload_plan plan);
+
+//! The slots that follow an opening.
+inline slot_grid slots_after(const frame_lock& lock, unsigned pace)
+{
+    const slot_grid chips = lock.clock.grid();
+    return {chips.at(0.5 / pace - 0.5), chips.period / pace};
+}
+
+//! The data in the `whitened_bytes` of a payload under the header `fields`, if its CRC is right.
+std::optional<bytes> checked_payload(const header& fields, bytes whitened_bytes);
+
+} // namespace gr::eppm::link

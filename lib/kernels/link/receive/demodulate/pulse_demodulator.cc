@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A payload whose slots the LED's own pulse overlaps, so that no filter could part them again. Each
+// block is compared with every symbol as the training showed it, with the tails of earlier
+// decisions taken off. Weighting each point by its own noise makes that nearly the Poisson
+// likelihood, in any unit.
+#include "kernels/link/receive/demodulate/demodulator_2.h"
+
+#include "kernels/checks.h"
+#include "kernels/link/format/v2/opening.h"
+#include "kernels/link/receive/track/tracking.h"
+#include "kernels/link/receive/train/pulse_model.h"
+#include <cmath>
+
+namespace gr::eppm::link
+{
+
+namespace
+{
+
+constexpr double pulse_points = 32;     // A smooth pulse has no more to show.
+constexpr double longest_block = 32768; // Samples. The whole training is held at once.
+constexpr size_t batch_points = 2048;
+
+size_t points_in_block(const v2::payload_plan& plan, double ratio)
+{
+    const double slots = plan.layout.length(), pulse = plan.fields.mode.overlap;
+    // The receiver's ratio is not quite the sender's, so it asks for a little less.
+    if (ratio < 1 && ratio * pulse < 0.75 * least_pulse_samples)
+        kernels::refuse("a pulse of ", pulse, " slots needs ", least_pulse_samples,
+                        " samples: raise the sample rate");
+    if (ratio * slots > longest_block)
+        kernels::refuse("a symbol with the LED's own pulse has more than ", longest_block,
+                        " samples: lower the sample rate");
+    return static_cast<size_t>(
+        std::min({slots, slots * ratio, std::ceil(slots * pulse_points / pulse)}));
+}
+
+class pulse_demodulator final : public demodulator
+{
+public:
+    pulse_demodulator(const sample_buffer& input, double ratio, const frame_lock& lock,
+                      unsigned pace, v2::payload_plan plan)
+        : d_plan(std::move(plan)), d_points(points_in_block(d_plan, ratio)),
+          d_point_slots(static_cast<double>(d_plan.layout.length()) / d_points),
+          d_input(input, ratio * d_point_slots), d_inverted(lock.filter.inverted())
+    {
+        const slot_grid slots = slots_after(lock, pace);
+        d_guess = {slots.at((d_point_slots - 1) / 2), slots.period * d_point_slots};
+    }
+
+    bool read() override
+    {
+        if (!d_demapper && !train())
+            return false;
+        while (d_done < d_plan.count) {
+            const size_t count = std::min(batch_points / d_points + 1, d_plan.count - d_done);
+            const slot_grid grid = d_model.clock->grid();
+            if (!d_input.has(grid.at(count * d_points)))
+                return false;
+            d_received.resize(count * d_points);
+            d_input.read(grid.start, grid.period, d_received.size(), d_received.data());
+            d_model.clock->advance(d_received.size());
+            decide(count);
+        }
+        return true;
+    }
+
+    double horizon() const override
+    {
+        return (d_demapper ? d_model.clock->grid() : d_guess).at(-pulse_reach);
+    }
+
+    std::optional<bytes> decode(fec_codes& codes) override
+    {
+        return checked_payload(d_plan.fields,
+                               codes[d_plan.fields.fec].decode(d_soft.data(), d_plan.coded_bytes));
+    }
+
+    frame_quality quality() const override
+    {
+        const double blocks = d_plan.count + d_plan.training / 2;
+        return {d_model.snr,
+                (d_model.clock->grid().start - d_start) / (blocks * d_plan.layout.length()),
+                d_plan.level(), d_inverted};
+    }
+
+private:
+    bool train()
+    {
+        if (!d_input.has(d_guess.at(d_plan.training * d_points + pulse_reach)))
+            return false;
+        d_model = learn_pulse(d_input, d_guess, d_points, d_plan);
+        d_start = d_model.clock->grid().at(-0.5 * d_plan.training * d_points);
+
+        const size_t bits = d_plan.symbols.coded_bits();
+        const floats& weights = d_model.weights;
+        floats whole(d_points), slope(d_points);
+        for (size_t symbol = 0; symbol < size_t{1} << bits; ++symbol) {
+            const float* deviation = &d_model.deviations[symbol * d_model.span];
+            for (size_t i = 0; i < d_points; ++i) {
+                d_templates.push_back(weights[i] * deviation[i]);
+                whole[i] = d_model.mean[i] + deviation[i];
+            }
+            for (size_t i = 0; i < d_points; ++i)
+                slope[i] = (whole[(i + 1) % d_points] - whole[(i + d_points - 1) % d_points]) / 2;
+            add_direction(whole, d_wholes);
+            add_direction(slope, d_slopes);
+        }
+        d_demapper.emplace(bits, d_templates, weights);
+        d_soft.resize(d_plan.count * bits);
+
+        d_tails.assign(d_model.span, 0);
+        const auto known = v2::training_symbols(d_plan.training, bits);
+        for (const uint32_t symbol : known)
+            add_tail(symbol);
+        return true;
+    }
+
+    //! Appends `shape` to `table`, weighted, and with no part that DC could give.
+    void add_direction(const floats& shape, floats& table) const
+    {
+        const floats& weights = d_model.weights;
+        double along = 0, energy = 0;
+        for (size_t i = 0; i < d_points; ++i) {
+            along += double{weights[i]} * weights[i] * shape[i];
+            energy += double{weights[i]} * weights[i];
+        }
+        for (size_t i = 0; i < d_points; ++i)
+            table.push_back(static_cast<float>(weights[i] * (shape[i] - along / energy)));
+    }
+
+    //! Moves on by one block, in which `symbol` was sent.
+    void add_tail(uint32_t symbol)
+    {
+        const float* deviation = &d_model.deviations[symbol * d_model.span];
+        for (size_t i = d_points; i < d_model.span; ++i)
+            d_tails[i - d_points] = d_tails[i] + deviation[i];
+    }
+
+    void decide(size_t count)
+    {
+        double late = 0, steepness = 0, excess = 0, energy = 0;
+        for (size_t at = 0; at < count * d_points; at += d_points, ++d_done) {
+            float* block = &d_received[at];
+            for (size_t i = 0; i < d_points; ++i)
+                block[i] = d_model.weights[i] * (d_gain * block[i] - d_model.mean[i] - d_tails[i]);
+            const uint32_t symbol =
+                d_demapper->read(block, &d_soft[d_done * d_plan.symbols.coded_bits()]);
+            add_tail(symbol);
+
+            const size_t row = symbol * d_points;
+            for (size_t i = 0; i < d_points; ++i)
+                block[i] -= d_templates[row + i];
+            late += dot(block, &d_slopes[row], d_points);
+            steepness += dot(&d_slopes[row], &d_slopes[row], d_points);
+            excess += dot(block, &d_wholes[row], d_points);
+            energy += dot(&d_wholes[row], &d_wholes[row], d_points);
+        }
+        d_model.clock->correct(gradient_error(late, steepness), count * d_points);
+        d_gain = limited(d_gain * gain_correction(1 + limited(excess / energy, 1.0)), 1e10f);
+    }
+
+    v2::payload_plan d_plan;
+    size_t d_points;      // In a block.
+    double d_point_slots; // Slots in a point.
+    sampler d_input;
+    bool d_inverted;
+    slot_grid d_guess; // Of the training's points.
+
+    pulse_model d_model;
+    std::optional<table_demapper> d_demapper;
+    // For each symbol, weighted: its deviation, and what a change of gain or of timing adds to it.
+    floats d_templates, d_wholes, d_slopes;
+
+    size_t d_done = 0; // Symbols.
+    float d_gain = 1;
+    floats d_received, d_tails, d_soft;
+    double d_start = 0; // The instant of the training's middle.
+};
+
+} // namespace
+
+std::unique_ptr<demodulator> make_pulse_demodulator(const sample_buffer& input, double ratio,
+                                                    const frame_lock& lock, unsigned pace,
+                                                    v2::payload_plan plan)
+{
+    return std::make_unique<pulse_demodulator>(input, ratio, lock, pace, std::move(plan));
+}
+
+} // namespace gr::eppm::link

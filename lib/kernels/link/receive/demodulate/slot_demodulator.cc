@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A payload of air format 2, through an equaliser that its training slots fit. With decision
+// feedback, the tails of earlier symbols are taken off each block, and the demapper allows for
+// those within it. The decisions keep the clock, the gain and the offset on track.
+#include "kernels/link/receive/demodulate/demodulator_2.h"
+
+#include "kernels/link/format/v2/opening.h"
+#include "kernels/link/receive/demodulate/demapper.h"
+#include "kernels/link/receive/track/tracking.h"
+#include "kernels/link/receive/train/trained_equaliser.h"
+#include "kernels/simd/fir.h"
+#include <algorithm>
+
+namespace gr::eppm::link
+{
+
+namespace
+{
+
+constexpr size_t memory = trained_equaliser::max_feedback;
+// The offset is a mean over this many slots, which adds under 1% to the noise.
+constexpr float offset_slots = 64;
+
+class slot_demodulator final : public demodulator
+{
+public:
+    slot_demodulator(const sampler& input, const frame_lock& lock, unsigned pace,
+                     v2::payload_plan plan)
+        : d_input(input), d_plan(std::move(plan)), d_guess(slots_after(lock, pace)),
+          d_search(pace + pace / 2 + 2), // Through a slow LED, an opening may be timed a chip off.
+          d_inverted(lock.filter.inverted()), d_symbol(d_plan.symbols.slots())
+    {
+    }
+
+    bool read() override
+    {
+        if (!d_demapper && !train())
+            return false;
+        const v2::block_layout& layout = d_plan.layout;
+        while (d_done < d_plan.count) {
+            const size_t count = std::min(batch_slots / layout.length() + 1, d_plan.count - d_done);
+            const size_t slots = layout.position(d_done + count) - layout.position(d_done);
+            if (!equalise(d_input, d_filter.forward, *d_filter.clock, slots, d_values))
+                return false;
+            d_light.resize(memory + slots, layout.fill());
+            for (size_t block = d_done; block < d_done + count; ++block)
+                decide(block, layout.position(block) - layout.position(d_done));
+            track();
+            d_light.erase(d_light.begin(), d_light.end() - memory);
+            d_values.clear();
+            d_done += count;
+        }
+        return true;
+    }
+
+    double horizon() const override
+    {
+        return d_demapper ? d_filter.clock->grid().at(-2.0 * equaliser::reach)
+                          : d_guess.at(-training_reach(d_search));
+    }
+
+    std::optional<bytes> decode(fec_codes& codes) override
+    {
+        fec_code& code = codes[d_plan.fields.fec];
+        bytes data = code.decode(d_soft.data(), d_plan.coded_bytes);
+        d_demapper->add_free_bits(code, data);
+        return checked_payload(d_plan.fields, std::move(data));
+    }
+
+    frame_quality quality() const override
+    {
+        // The training has two levels, so its variance is not that of multilevel symbols.
+        const double slots = d_plan.layout.position(d_plan.count);
+        const double level = d_plan.level(), variance = d_energy / slots;
+        return {d_filter.snr * variance / d_training_variance,
+                (d_filter.clock->grid().start - d_start) / (slots + d_plan.training / 2), level,
+                d_inverted};
+    }
+
+private:
+    bool has_feedback() const { return d_filter.response.size() > 1; }
+
+    bool train()
+    {
+        if (!d_input.has(d_guess.at(d_plan.training + training_reach(d_search))))
+            return false;
+        const floats known = v2::training_slots(d_plan.training, d_plan.fields.level);
+        d_filter = train_equaliser(d_input, d_guess, d_search, known, feedback_worth(d_plan));
+        const float level = mean(known.data(), known.size());
+        d_training_variance = level * (1 - level);
+        d_start = d_filter.clock->grid().at(-0.5 * d_plan.training);
+        d_light.assign(known.end() - memory, known.end());
+        d_soft.resize(d_plan.count * d_plan.symbols.coded_bits());
+        d_demapper = make_demapper(d_plan, has_feedback() ? prepare_feedback() : floats());
+        return true;
+    }
+
+    //! Returns what each slot of a symbol adds to its own block.
+    floats prepare_feedback()
+    {
+        const floats& response = d_filter.response;
+        const auto& places = d_plan.layout.places();
+        const size_t length = d_plan.layout.length(), width = whole_vectors(length);
+        floats own(places.size() * length);
+        d_tails.assign(memory * width, 0);
+        d_fill_response.assign(width, 0);
+        d_block.resize(width);
+        d_slot_sums.assign(places.size(), 0);
+        for (size_t age = 0; age < response.size(); ++age) {
+            for (size_t i = 0; i < std::min(age, length); ++i)
+                d_tails[(memory + i - age) * width + i] = response[age];
+            for (size_t i = age; i < length; ++i)
+                d_fill_response[i] += d_plan.layout.fill() * response[age];
+            for (size_t slot = 0; slot < places.size() && places[slot] + age < length; ++slot) {
+                own[slot * length + places[slot] + age] = response[age];
+                d_fill_response[places[slot] + age] -= d_plan.layout.fill() * response[age];
+                d_slot_sums[slot] += response[age];
+            }
+        }
+        return own;
+    }
+
+    //! Decides number `block`, which begins `at` slots into the batch.
+    void decide(size_t block, size_t at)
+    {
+        const v2::block_layout& layout = d_plan.layout;
+        const float* received = &d_values.centres[at];
+        float* soft = d_soft.data() + block * d_plan.symbols.coded_bits();
+        if (has_feedback()) {
+            const size_t length = layout.length();
+            affine(&d_light[at], memory, d_tails.data(), d_fill_response.data(), d_block.size(),
+                   d_block.data());
+            const float offset = d_filter.offset;
+            float excess = 0;
+            for (size_t i = 0; i < length; ++i)
+                excess += d_block[i] = received[i] - offset - d_block[i];
+            d_demapper->read(d_block.data(), soft, d_symbol.data());
+            for (size_t slot = 0; slot < d_symbol.size(); ++slot)
+                excess -= d_slot_sums[slot] * d_symbol[slot];
+            d_filter.offset += excess / std::max<float>(offset_slots, length);
+        } else {
+            if (layout.length() > d_symbol.size()) {
+                d_block.clear();
+                for (const size_t place : layout.places())
+                    d_block.push_back(received[place]);
+                received = d_block.data();
+            }
+            d_demapper->read(received, soft, d_symbol.data());
+        }
+        layout.spread(d_symbol.data(), &d_light[memory + at]);
+    }
+
+    void track()
+    {
+        const size_t count = d_values.size();
+        const float* light = &d_light[memory];
+        const double level = d_plan.level();
+        d_energy += dot(light, light, count) + count * level * (level - 2 * mean(light, count));
+
+        d_expected.resize(count);
+        kernels::fir(light, count, d_filter.response, 0, d_expected.data());
+        d_filter.clock->correct(d_filter.timing(d_values, d_expected.data()), count);
+        const float factor = gain_correction(d_values.centres, d_expected);
+        d_filter.forward.scale(factor);
+        d_filter.offset *= factor;
+    }
+
+    const sampler& d_input;
+    v2::payload_plan d_plan;
+    slot_grid d_guess; // Of the training slots.
+    size_t d_search;
+    bool d_inverted;
+
+    trained_equaliser d_filter;
+    std::unique_ptr<demapper> d_demapper;
+    floats d_tails;         // What each of the latest slots adds to the next block.
+    floats d_fill_response; // What its compensation slots add to it.
+    floats d_slot_sums;     // What each slot of its symbol adds to its sum.
+
+    size_t d_done = 0; // Symbols.
+    slot_values d_values;
+    floats d_light; // The latest slots before the batch, and then the batch as decided.
+    floats d_block, d_symbol, d_expected, d_soft;
+    double d_start = 0; // The instant of the training's middle.
+    double d_energy = 0, d_training_variance = 0;
+};
+
+} // namespace
+
+std::unique_ptr<demodulator> make_slot_demodulator(const sampler& slots, const frame_lock& lock,
+                                                   unsigned pace, v2::payload_plan plan)
+{
+    return std::make_unique<slot_demodulator>(slots, lock, pace, std::move(plan));
+}
+
+} // namespace gr::eppm::link

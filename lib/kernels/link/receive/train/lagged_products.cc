@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/receive/train/lagged_products.h"
+
+#include <tuple>
+
+namespace gr::eppm::link
+{
+
+namespace
+{
+
+constexpr size_t lags = 4 * lagged_products::max_shift + 1;
+
+// Noise 60 dB down, which is ten times the rounding of the products. It keeps a fit with more taps
+// than the signal has dimensions from amplifying that rounding.
+constexpr double ridge = 1e-6;
+
+} // namespace
+
+lagged_products::lagged_products(std::vector<const float*> streams, size_t rows)
+    : d_streams(std::move(streams)), d_rows(rows),
+      d_known(d_streams.size() * d_streams.size() * lags)
+{
+}
+
+double lagged_products::product(column a, column b)
+{
+    if (std::tie(a.stream, a.shift) > std::tie(b.stream, b.shift))
+        std::swap(a, b);
+    const int lag = b.shift - a.shift;
+    const float *x = d_streams[a.stream], *y = d_streams[b.stream];
+    auto& known = d_known[(a.stream * d_streams.size() + b.stream) * lags + (lag + 2 * max_shift)];
+    if (!known.valid)
+        known = {true, a.shift, dot(x + a.shift, y + b.shift, d_rows)};
+
+    const ptrdiff_t rows = d_rows;
+    const auto gained = [&](ptrdiff_t at) {
+        return double{x[at + rows]} * y[at + lag + rows] - double{x[at]} * y[at + lag];
+    };
+    for (; known.shift < a.shift; ++known.shift)
+        known.value += gained(known.shift);
+    while (known.shift > a.shift)
+        known.value -= gained(--known.shift);
+    return known.value;
+}
+
+regression lagged_products::fit(std::vector<column> columns, column target, size_t always)
+{
+    const size_t count = columns.size();
+    columns.push_back(target);
+    const auto of = [&](size_t i, size_t j) { return product(columns[i], columns[j]); };
+    return regress({count, d_rows, of, ridge, always});
+}
+
+} // namespace gr::eppm::link

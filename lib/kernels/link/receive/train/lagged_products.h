@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/receive/train/least_squares.h"
+
+namespace gr::eppm::link
+{
+
+//! Least squares whose columns are shifted copies of a few streams, as in fitting a filter.
+//!
+//! Products with the same lag differ only in their ends (the covariance method of linear
+//! prediction), so each lag takes one pass over the data, however many pairs have it.
+class lagged_products
+{
+public:
+    static constexpr int max_shift = 48;
+
+    struct column {
+        size_t stream;
+        int shift; //!< Row r is the stream's value at r + shift.
+    };
+
+    //! Each of `streams` points at its value for row 0, and outlives this.
+    lagged_products(std::vector<const float*> streams, size_t rows);
+
+    //! Fits `target` by leading `columns`, and at least `always` of them.
+    regression fit(std::vector<column> columns, column target, size_t always);
+
+private:
+    struct known_product {
+        bool valid = false;
+        int shift = 0; // Of the first column.
+        double value = 0;
+    };
+
+    double product(column a, column b);
+
+    std::vector<const float*> d_streams;
+    size_t d_rows;
+    std::vector<known_product> d_known; // By pair of streams, and lag.
+};
+
+} // namespace gr::eppm::link

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/link/receive/train/trained_equaliser.h"
+
+#include "kernels/link/receive/track/drift_fit.h"
+#include "kernels/link/receive/train/lagged_products.h"
+#include "kernels/simd/fir.h"
+
+namespace gr::eppm::link
+{
+
+namespace
+{
+
+constexpr int reach = equaliser::reach;
+constexpr size_t drift_slots = 32;  // The light has no more than this much of a run's imbalance.
+constexpr size_t settling = 64;     // Slots before the drift filter and the feedback are full.
+constexpr size_t timing_slots = 64; // In each measurement of timing.
+constexpr int max_passes = 3;       // Each leaves about a tenth of the clock's error.
+
+// Edges tell 6 dB more about timing than centres do, but have a noise of their own about here.
+constexpr double zero_crossing_below = 10;
+
+enum streams : size_t { on_slots, between_slots, light };
+
+//! The forward taps in half slots, the most useful first. Far ones are a slot apart: only a slow
+//! channel reaches them, and it has nothing between.
+const std::vector<int>& forward_taps()
+{
+    static const std::vector<int> order = [] {
+        std::vector<int> taps{0};
+        for (int slots = 1; slots <= reach; ++slots) {
+            taps.insert(taps.end(), {-2 * slots, 2 * slots});
+            if (slots <= 8)
+                taps.insert(taps.end(), {1 - 2 * slots, 2 * slots - 1});
+        }
+        return taps;
+    }();
+    return order;
+}
+
+//! Takes off the mean of the latest slots. Done to the light and the input alike, this leaves the
+//! filter between them as it is, and keeps DC and droop out of its fit.
+floats without_drift(const floats& x)
+{
+    floats out(x.size());
+    double sum = 0;
+    for (size_t i = 0; i < x.size(); ++i) {
+        sum += double{x[i]} - (i < drift_slots ? 0 : x[i - drift_slots]);
+        out[i] = static_cast<float>(x[i] - sum / drift_slots);
+    }
+    return out;
+}
+
+floats sample(const sampler& input, slot_grid grid, double first, size_t count)
+{
+    floats values(count);
+    input.read(grid.at(first), grid.period, count, values.data());
+    return values;
+}
+
+//! Moves `grid` to the peak of the channel's response, to half a slot.
+slot_grid align(const sampler& input, slot_grid grid, size_t search, floats known)
+{
+    const float level = mean(known.data(), known.size());
+    for (auto& slot : known)
+        slot -= level;
+    double best = 0;
+    float peak = 0;
+    for (const double phase : {0.0, 0.5}) {
+        floats values = sample(input, grid, phase - search, known.size() + 2 * search);
+        const float offset = mean(values.data(), values.size());
+        for (auto& value : values)
+            value -= offset;
+        for (size_t shift = 0; shift < 2 * search; ++shift) {
+            const float match = std::abs(dot(&values[shift], known.data(), known.size()));
+            if (match > peak) {
+                peak = match;
+                best = phase + shift - search;
+            }
+        }
+    }
+    return {grid.at(best), grid.period};
+}
+
+trained_equaliser fit(const sampler& input, slot_grid grid, const floats& target,
+                      double feedback_worth)
+{
+    const size_t rows = target.size() - settling;
+    const floats on = without_drift(sample(input, grid, 0, target.size() + reach));
+    const floats between = without_drift(sample(input, grid, 0.5, target.size() + reach));
+    lagged_products products({&on[settling], &between[settling], &target[settling]}, rows);
+
+    const auto solve = [&](size_t feedback) {
+        std::vector<lagged_products::column> columns;
+        for (size_t age = 1; age <= feedback; ++age)
+            columns.push_back({light, -static_cast<int>(age)});
+        for (const int tap : forward_taps())
+            columns.push_back({tap % 2 ? between_slots : on_slots, (tap - (tap & 1)) / 2});
+        const regression best = products.fit(columns, {light, 0}, feedback + 1);
+
+        trained_equaliser made;
+        if (!best.used)
+            return made;
+        for (size_t age = 0; age < feedback; ++age)
+            made.response.push_back(static_cast<float>(-best.weights[age] / best.gain));
+        made.forward.set_taps(forward_taps().data(), &best.weights[feedback], best.used - feedback,
+                              best.gain);
+        // The fit's own residual is too small by used / rows, and new data's too large by as much.
+        made.snr = best.snr * (rows - best.used) / (rows + best.used);
+        return made;
+    };
+    trained_equaliser linear = solve(0);
+    if (std::isinf(feedback_worth))
+        return linear;
+    trained_equaliser with_feedback = solve(trained_equaliser::max_feedback);
+    return with_feedback.snr > feedback_worth * linear.snr ? with_feedback : linear;
+}
+
+} // namespace
+
+timing_error trained_equaliser::timing(const slot_values& values, const float* expected) const
+{
+    if (!zero_crossing_bias)
+        return mueller_muller_error(values.centres, values.edges, expected);
+    timing_error error = zero_crossing_error(values.edges, expected);
+    error.late -= *zero_crossing_bias;
+    return error;
+}
+
+double training_reach(size_t search) { return search + reach + 2 * max_passes + 2; }
+
+trained_equaliser train_equaliser(const sampler& input, slot_grid guess, size_t search,
+                                  const floats& known, double feedback_worth)
+{
+    const size_t count = known.size() - settling;
+    const floats target = without_drift(known);
+    floats expected(count);
+    slot_values piece;
+    slot_grid grid = align(input, guess, search, known);
+    for (int pass = 1;; ++pass) {
+        trained_equaliser made = fit(input, grid, target, feedback_worth);
+        kernels::fir(&known[settling], count, made.response, 0, expected.data());
+        if (made.snr < zero_crossing_below && made.response.size() == 1)
+            made.zero_crossing_bias = 0;
+
+        // The filter has taken up the mean timing error, but it cannot take up a drift.
+        drift_fit drift(grid, known.size(), input.width());
+        double total_late = 0;
+        for (size_t first = 0; first < count; first += timing_slots) {
+            piece.clear();
+            made.forward.read(input, {grid.at(settling + first), grid.period}, timing_slots, piece);
+            const timing_error error = made.timing(piece, &expected[first]);
+            drift.add(first + (settling + timing_slots) / 2.0, error);
+            total_late += error.late;
+        }
+
+        // A slot of error costs about as much as the signal, so this costs a hundredth of the
+        // noise.
+        if (pass < max_passes && drift.movement() > 0.1 / std::sqrt(std::max(made.snr, 1.0))) {
+            grid = drift.better_grid();
+            continue;
+        }
+        if (made.zero_crossing_bias && !made.forward.is_matched_filter())
+            made.zero_crossing_bias = total_late * timing_slots / count;
+        made.offset = mean(piece.centres.data(), timing_slots) -
+                      mean(&expected[count - timing_slots], timing_slots);
+        made.clock = drift.clock();
+        return made;
+    }
+}
+
+} // namespace gr::eppm::link

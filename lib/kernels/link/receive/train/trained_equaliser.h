@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/link/receive/track/slot_clock.h"
+#include "kernels/link/receive/train/equaliser.h"
+#include <optional>
+
+namespace gr::eppm::link
+{
+
+//! A minimum mean-square-error equaliser with optional decision feedback (Cioffi, Dudevoir,
+//! Eyuboglu and Forney 1995), and a clock, as a run of known slots leaves them.
+//!
+//! For the light x, the forward filter gives z_k = sum_j response_j x_(k-j) + offset + noise. With
+//! no feedback, the response is 1 alone.
+struct trained_equaliser {
+    static constexpr size_t max_feedback = 16;
+
+    equaliser forward;
+    floats response{1};
+    double offset = 0;
+    double snr = 0;                  //!< The known light's variance over the noise's, as a ratio.
+    std::optional<slot_clock> clock; //!< At the first slot after the known ones.
+
+    //! The timing error of `values` from the forward filter, whose centres should be `expected`.
+    timing_error timing(const slot_values& values, const float* expected) const;
+
+    //! At low SNR, what the zero-crossing detector reads when on time. Otherwise it is not in use.
+    std::optional<double> zero_crossing_bias;
+};
+
+//! How far train_equaliser() reads before the known slots and after them, in slots.
+double training_reach(size_t search);
+
+/*!
+ * Trains on `known` slots, which lie within `search` slots of `guess` in `input`.
+ *
+ * It has feedback only if that raises the SNR by more than the factor `feedback_worth`, since a
+ * wrong decision then spreads. Infinity rules feedback out.
+ */
+trained_equaliser train_equaliser(const sampler& input, slot_grid guess, size_t search,
+                                  const floats& known, double feedback_worth);
+
+} // namespace gr::eppm::link
