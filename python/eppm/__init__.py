@@ -25,12 +25,15 @@ from ._native import (
 )
 from .channel.budget import photoelectrons
 from .channel.responses import ImpulseResponse, load_cir
+from .channel.room import Room
 from .channel.taps import channel_taps
 from .channel.vlc import vlc_channel
 from .lab import SweepResult, ber_sweep, lower_bound, paper_lower_bound, union_bound
 from .link.captures import read_capture
+from .link.carrier import carrier_demodulator, carrier_modulator
 from .link.modem.arrays import Packet, demodulate_packets, modulate_packets
 from .link.packets import packet_rx, packet_tx
+from .link.transfer.blocks import file_receiver, file_sender
 from .schemes.arrays import correlate, decode, encode
 from .schemes.baselines import OOK, PAM, VPPM
 from .schemes.codes import Code, catalogue
@@ -54,12 +57,15 @@ __all__ = [
     "InterleaverDesign",
     "Multilevel",
     "Packet",
+    "Room",
     "Scheme",
     "SweepResult",
     "__version__",
     "ber_sweep",
     "bessel_pulse",
     "bytes_to_symbols",
+    "carrier_demodulator",
+    "carrier_modulator",
     "catalogue",
     "channel_taps",
     "correlate",
@@ -71,6 +77,8 @@ __all__ = [
     "design_interleaver",
     "encode",
     "encoder",
+    "file_receiver",
+    "file_sender",
     "interleaver",
     "led_count",
     "load_cir",

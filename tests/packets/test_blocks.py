@@ -103,7 +103,7 @@ def test_bad_messages_are_counted_and_cost_nothing():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"samples_per_slot": 1.9}, "samples_per_slot"),
+        ({"samples_per_slot": 0.01}, "samples_per_slot"),
         ({"samples_per_slot": np.nan}, "samples_per_slot"),
         ({"scheme": eppm.OOK()}, "Code or a Multilevel"),
         ({"permutation": [0, 0, 1]}, "permutation"),
@@ -121,6 +121,7 @@ def test_bad_arguments_of_both(block, options, cause):
     ("options", "cause"),
     [
         ({"dimming": 0.04}, "dimming"),
+        ({"samples_per_slot": 1.9}, "below 2 it needs air format 2"),
         ({"dimming": 50}, "dimming"),
         ({"bias": 0.5}, "amplitude"),
         ({"amplitude": np.nan}, "amplitude"),

@@ -32,6 +32,9 @@ public:
     virtual uint64_t bad_crcs() const = 0;
     //! PDUs delivered.
     virtual uint64_t packets() const = 0;
+    //! The other lamps whose light is being cancelled. Of each, the frequency in cycles a sample,
+    //! and the swing from peak to peak in the input's unit.
+    virtual std::vector<std::pair<double, double>> lamps() const = 0;
 };
 
 } // namespace gr::eppm

@@ -51,6 +51,12 @@ public:
     uint64_t bad_crcs() const override { return counts().bad_crcs; }
     uint64_t packets() const override { return counts().packets; }
 
+    std::vector<std::pair<double, double>> lamps() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_lamps;
+    }
+
     // The scheduler never calls a sink without input. So one sample is left in the buffer, to
     // be called with at the end of the stream.
     void forecast(int, gr_vector_int& needed) override
@@ -99,6 +105,9 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         d_counts = d_receiver.counts();
+        d_lamps.clear();
+        for (const auto& lamp : d_receiver.lamps())
+            d_lamps.emplace_back(lamp.frequency, lamp.swing);
         return packets;
     }
 
@@ -150,6 +159,7 @@ private:
     link::receiver d_receiver;
     mutable std::mutex d_mutex;
     link::receiver_counts d_counts;
+    std::vector<std::pair<double, double>> d_lamps;
     std::string d_logged_refusal;
     bool d_reader_stuck = false;
 };

@@ -80,9 +80,9 @@ py::array_t<float> modulate(const packet_settings& given, const std::vector<py::
     return py::array_t<float>(samples.size(), samples.data());
 }
 
-py::list demodulate(const py::array_t<float, py::array::c_style>& samples, double samples_per_slot,
-                    const air_codes& standard_codes, const scheme::sptr& own,
-                    const std::vector<int32_t>& permutation)
+py::tuple demodulate(const py::array_t<float, py::array::c_style>& samples, double samples_per_slot,
+                     const air_codes& standard_codes, const scheme::sptr& own,
+                     const std::vector<int32_t>& permutation)
 {
     link::receiver sink(samples_per_slot, {standard_codes, own, permutation});
     std::vector<link::packet> packets;
@@ -97,7 +97,7 @@ py::list demodulate(const py::array_t<float, py::array::c_style>& samples, doubl
         found.append(py::make_tuple(
             py::bytes(std::string(each.payload.begin(), each.payload.end())), each.sample_offset,
             each.snr_db, each.clock_ppm, each.dimming, each.inverted, each.air_format));
-    return found;
+    return py::make_tuple(found, sink.counts().bad_crcs);
 }
 
 void bind_arrays(py::module_& module)
@@ -165,5 +165,8 @@ Args:
         .def("bad_headers", &packet_rx::bad_headers,
              "Headers that were damaged or could not be followed.")
         .def("bad_crcs", &packet_rx::bad_crcs, "Payloads that were damaged or cut short.")
-        .def("packets", &packet_rx::packets, "Packets delivered.");
+        .def("packets", &packet_rx::packets, "Packets delivered.")
+        .def("lamps", &packet_rx::lamps,
+             "The other lamps that are being cancelled: (cycles a sample, swing from peak to peak) "
+             "for each.");
 }

@@ -11,6 +11,7 @@ void bind_kernels(py::module_& m);
 void bind_blocks(py::module_& m);
 void bind_rooms(py::module_& m);
 void bind_link(py::module_& m);
+void bind_front(py::module_& m);
 void bind_transfer(py::module_& m);
 
 PYBIND11_MODULE(_native, m)
@@ -29,5 +30,6 @@ PYBIND11_MODULE(_native, m)
     bind_blocks(m);
     bind_rooms(m);
     bind_link(m);
+    bind_front(m);
     bind_transfer(m);
 }

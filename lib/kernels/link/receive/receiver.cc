@@ -24,7 +24,7 @@ constexpr size_t max_frames = 4;
 
 receiver::receiver(double samples_per_slot, code_book codes)
     : d_ratio(checked_samples_per_slot(samples_per_slot)), d_codes(std::move(codes)),
-      d_input(detector::history(d_ratio))
+      d_canceller(d_ratio), d_input(detector::history(d_ratio))
 {
     begin_stream();
 }
@@ -48,7 +48,9 @@ std::vector<packet> receiver::push(const float* samples, size_t count)
     std::vector<packet> out;
     for (size_t first = 0; first < count; first += piece_samples) {
         d_sanitiser.apply(samples + first, std::min(piece_samples, count - first), d_usable);
-        d_input.append(d_usable);
+        d_cleaned.clear();
+        d_canceller.push(d_usable.data(), d_usable.size(), d_cleaned);
+        d_input.append(d_cleaned);
         process(out);
     }
     return out;
@@ -56,6 +58,10 @@ std::vector<packet> receiver::push(const float* samples, size_t count)
 
 std::vector<packet> receiver::finish()
 {
+    d_cleaned.clear();
+    d_canceller.finish(d_cleaned);
+    d_input.append(d_cleaned);
+
     // A little more lets the detector see the last samples, and the filters pass them.
     std::vector<packet> out;
     const double slots = std::max<double>(air_format_1().opening_chips() + 128,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/link/format/code_book.h"
+#include "kernels/link/receive/canceller.h"
 #include "kernels/link/receive/demodulate/demodulator.h"
 #include "kernels/link/receive/detect/detector.h"
 #include "kernels/link/receive/sanitiser.h"
@@ -30,7 +31,7 @@ struct receiver_counts {
 
 //! Samples to packets, through a row of stages:
 //!
-//!     sanitiser, buffer, detector, synchroniser, demodulator, FEC
+//!     sanitiser, canceller, buffer, detector, synchroniser, demodulator, FEC
 //!
 //! The detector never stops, and several frames are followed at once. So lost samples, a false
 //! length or a frame on top of another cost no packet that could be decoded alone. The result
@@ -48,6 +49,8 @@ public:
     std::vector<packet> finish();
 
     const receiver_counts& counts() const { return d_counts; }
+    //! The other lamps whose light is being taken off the input.
+    const std::vector<lamp>& lamps() const { return d_canceller.lamps(); }
     //! Why the latest valid header that could not be followed was refused; empty if none was.
     const std::string& refusal() const { return d_refusal; }
 
@@ -73,7 +76,8 @@ private:
     code_book d_codes;
 
     sanitiser d_sanitiser;
-    floats d_usable;
+    canceller d_canceller;
+    floats d_usable, d_cleaned;
     sample_buffer d_input;
     std::map<unsigned, sampler> d_matched_filters; // By pace.
     std::unique_ptr<detector> d_detector;

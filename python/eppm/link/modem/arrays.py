@@ -82,7 +82,7 @@ def demodulate_packets(
             f"samples must be one channel of real numbers, not {values.dtype} of shape "
             f"{values.shape}"
         )
-    found = _native.demodulate_packets(
+    found, _ = _native.demodulate_packets(
         values.astype(np.float32, copy=False),
         *receiver_arguments(samples_per_slot, scheme, permutation),
     )

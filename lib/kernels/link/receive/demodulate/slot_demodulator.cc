@@ -10,6 +10,7 @@
 #include "kernels/link/receive/train/trained_equaliser.h"
 #include "kernels/simd/fir.h"
 #include <algorithm>
+#include <cmath>
 
 namespace gr::eppm::link
 {
@@ -69,12 +70,13 @@ public:
 
     frame_quality quality() const override
     {
-        // The training has two levels, so its variance is not that of multilevel symbols.
+        // Decisions hide noise when many are wrong. But dense symbols are far quieter than the
+        // training, and so is the distortion that goes with them.
         const double slots = d_plan.layout.position(d_plan.count);
-        const double level = d_plan.level(), variance = d_energy / slots;
-        return {d_filter.snr * variance / d_training_variance,
-                (d_filter.clock->grid().start - d_start) / (slots + d_plan.training / 2), level,
-                d_inverted};
+        const double snr =
+            d_plan.symbols.points() ? d_energy / (d_noise + 1e-6 * d_energy) : d_filter.snr;
+        return {snr, (d_filter.clock->grid().start - d_start) / (slots + d_plan.training / 2),
+                d_plan.level(), d_inverted};
     }
 
 private:
@@ -86,8 +88,6 @@ private:
             return false;
         const floats known = v2::training_slots(d_plan.training, d_plan.fields.level);
         d_filter = train_equaliser(d_input, d_guess, d_search, known, feedback_worth(d_plan));
-        const float level = mean(known.data(), known.size());
-        d_training_variance = level * (1 - level);
         d_start = d_filter.clock->grid().at(-0.5 * d_plan.training);
         d_light.assign(known.end() - memory, known.end());
         d_soft.resize(d_plan.count * d_plan.symbols.coded_bits());
@@ -154,15 +154,26 @@ private:
     {
         const size_t count = d_values.size();
         const float* light = &d_light[memory];
-        const double level = d_plan.level();
-        d_energy += dot(light, light, count) + count * level * (level - 2 * mean(light, count));
-
         d_expected.resize(count);
         kernels::fir(light, count, d_filter.response, 0, d_expected.data());
         d_filter.clock->correct(d_filter.timing(d_values, d_expected.data()), count);
+        if (d_plan.symbols.points())
+            add_noise();
         const float factor = gain_correction(d_values.centres, d_expected);
         d_filter.forward.scale(factor);
         d_filter.offset *= factor;
+    }
+
+    void add_noise()
+    {
+        const size_t count = d_values.size();
+        const float* light = &d_light[memory];
+        d_energy += dot(light, light, count) - count * std::pow(mean(light, count), 2);
+        const float offset = mean(d_values.centres.data(), count) - mean(d_expected.data(), count);
+        d_error.resize(count);
+        for (size_t i = 0; i < count; ++i)
+            d_error[i] = d_values.centres[i] - offset - d_expected[i];
+        d_noise += dot(d_error.data(), d_error.data(), count);
     }
 
     const sampler& d_input;
@@ -180,9 +191,9 @@ private:
     size_t d_done = 0; // Symbols.
     slot_values d_values;
     floats d_light; // The latest slots before the batch, and then the batch as decided.
-    floats d_block, d_symbol, d_expected, d_soft;
-    double d_start = 0; // The instant of the training's middle.
-    double d_energy = 0, d_training_variance = 0;
+    floats d_block, d_symbol, d_expected, d_error, d_soft;
+    double d_start = 0;               // The instant of the training's middle.
+    double d_energy = 0, d_noise = 0; // Sums of squares, of the light's swings and of the error.
 };
 
 } // namespace
