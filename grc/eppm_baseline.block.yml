@@ -26,8 +26,8 @@ value: >-
   }
 
 asserts:
-- ${ 2 <= levels <= 1024 }
-- ${ 0 < duty < 1 }
+- ${ kind != 'pam' or eppm._grc.accepts(eppm.PAM, levels) }
+- ${ kind != 'vppm' or eppm._grc.accepts(eppm.VPPM, duty) }
 
 templates:
   imports: from gnuradio import eppm

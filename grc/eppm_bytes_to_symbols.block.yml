@@ -24,8 +24,8 @@ outputs:
   dtype: int
 
 asserts:
-- ${ isinstance(scheme, eppm.Scheme) }
-- ${ 1 <= group <= 256 }
+- ${ eppm._grc.scheme(scheme) }
+- ${ eppm._grc.accepts(eppm.bytes_to_symbols, scheme, group) }
 
 templates:
   imports: from gnuradio import eppm

@@ -58,8 +58,10 @@ value: >-
   'offsets' else eppm.Code(*map(int, choice.split(',')))) }
 
 asserts:
-- ${ 2 <= q <= 1024 }
-- ${ 0 < duty < 1 }
+- ${ choice != 'other' or eppm._grc.accepts(eppm.Code, q, k, lam) }
+- ${ choice != 'dimming' or eppm._grc.accepts(eppm.Code.for_dimming, duty) }
+- ${ choice != 'ppm' or eppm._grc.accepts(eppm.Code.ppm, q) }
+- ${ choice != 'offsets' or eppm._grc.accepts(eppm.Code.from_offsets, q, offsets) }
 
 templates:
   imports: from gnuradio import eppm

@@ -10,14 +10,15 @@ parameters:
   default: 'eppm.Code(11, 5, 2)'
 - id: signal
   label: Signal (photoelectrons)
-  dtype: real
-  default: '1.0'
+  dtype: raw
+  default: "'auto'"
   hide: ${ 'part' if type(scheme).__name__ in ('Code', 'VPPM') else 'none' }
 - id: background
   label: Background (photoelectrons)
   dtype: real
   default: '0.0'
-  hide: ${ 'part' if type(scheme).__name__ in ('Code', 'VPPM') else 'none' }
+  hide: >-
+    ${ 'all' if str(signal) == 'auto' else 'part' if type(scheme).__name__ in ('Code', 'VPPM') else 'none' }
 
 inputs:
 - label: slots
@@ -35,23 +36,32 @@ outputs:
   optional: true
 
 asserts:
-- ${ isinstance(scheme, eppm.Scheme) }
-- ${ signal > 0 }
-- ${ background >= 0 }
+- ${ eppm._grc.scheme(scheme) }
+- ${ eppm._grc.level(signal, 'Signal') }
+- >-
+  ${ eppm._grc.is_auto(signal) or eppm._grc.accepts(eppm.correlation_decoder, scheme, signal,
+  background) }
 
 templates:
   imports: from gnuradio import eppm
-  make: eppm.correlation_decoder(${scheme}, ${signal}, ${background})
+  make: |-
+    % if str(signal()) == 'auto':
+    eppm.correlation_decoder(${scheme})
+    self.${id}.follow_channel()
+    % else:
+    eppm.correlation_decoder(${scheme}, ${signal}, ${background})
+    % endif
   callbacks:
-  - set_signal(${signal})
-  - set_background(${background})
+  - ${ 'follow_channel()' if str(signal()) == 'auto' else 'set_signal(%s)' % signal }
+  - ${ 'follow_channel()' if str(signal()) == 'auto' else 'set_background(%s)' % background }
 
 documentation: |-
   The paper's receiver: it picks the symbol that correlates best with the slots. The optional
   output z gives the correlations, one vector a symbol.
 
   Scheme: the id of an EPPM Code, Multilevel or Baseline block. Use the same one at both ends.
-  Signal, Background: a slot sent at x arrives at signal * x + background. Only multilevel
-  EPPM, OOK and PAM need them.
+  Signal: 'auto' takes the signal and the background from the channel upstream, and follows its
+  sliders. Or type a number, and the Background too: a slot sent at x arrives at
+  signal * x + background. Only multilevel EPPM, OOK and PAM need them.
 
 file_format: 1

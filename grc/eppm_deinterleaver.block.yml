@@ -20,8 +20,8 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 1 <= len(permutation) <= 1024 }
-- ${ sorted(permutation) == list(range(len(permutation))) }
+- ${ eppm._grc.bracketed('permutation') }
+- ${ eppm._grc.permutation(permutation, 'eppm_correlation_decoder') }
 
 templates:
   imports: from gnuradio import eppm

@@ -19,8 +19,8 @@ parameters:
   hide: ${ 'part' if pulse is None else 'none' }
 - id: background
   label: Background (photoelectrons)
-  dtype: real
-  default: '0'
+  dtype: raw
+  default: "'auto'"
   hide: part
 
 inputs:
@@ -34,23 +34,29 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 1 <= q <= 1024 }
-- ${ 1 <= v <= 1024 }
-- ${ pulse is None or len(pulse) == v }
-- ${ pulse is None or (1 <= len(pulse) <= 1024 and min(pulse) >= 0 and max(pulse) > 0) }
-- ${ background >= 0 }
+- ${ eppm._grc.bracketed('pulse') }
+- ${ eppm._grc.level(background, 'Background') }
+- >-
+  ${ eppm._grc.accepts(eppm._native.Deoverlap, q, v, pulse, 0 if eppm._grc.is_auto(background)
+  else background) }
 
 templates:
   imports: from gnuradio import eppm
-  make: eppm.deoverlapper(${q}, ${v}, ${pulse}, background=${background})
+  make: |-
+    % if str(background()) == 'auto':
+    eppm.deoverlapper(${q}, ${v}, ${pulse})
+    self.${id}.follow_channel()
+    % else:
+    eppm.deoverlapper(${q}, ${v}, ${pulse}, background=${background})
+    % endif
   callbacks:
-  - set_background(${background})
+  - ${ 'follow_channel()' if str(background()) == 'auto' else 'set_background(%s)' % background }
 
 documentation: |-
   Recovers Q slots from Q+v-1 by least squares, for the Correlation Decoder. A wide, smooth
   pulse makes this too noisy: use the ML Decoder for those.
 
   Q, v, Pulse: as in the Overlapper.
-  Background: taken off each slot first. Set it when it is not small beside the signal.
+  Background: taken off each slot first. 'auto' takes it from the channel upstream.
 
 file_format: 1

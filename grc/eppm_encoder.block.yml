@@ -20,7 +20,7 @@ outputs:
   dtype: float
 
 asserts:
-- ${ isinstance(scheme, eppm.Scheme) }
+- ${ eppm._grc.scheme(scheme) }
 
 templates:
   imports: from gnuradio import eppm

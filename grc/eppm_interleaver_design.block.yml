@@ -63,22 +63,16 @@ parameters:
   default: '60'
   hide: ${ 'none' if source == 'blp' else 'all' }
 
-value: >-
-  ${ eppm.InterleaverDesign.load(path).permutation if source == 'file' and path else
-  list(range(code.length)) }
+value: ${ eppm._grc.designed(code, path if source == 'file' else None) }
 
 asserts:
-- ${ source != 'file' or len(path) > 0 }
-- ${ isinstance(code, (eppm.Code, eppm.Multilevel)) }
-- ${ 1 <= len(taps) <= 4096 }
-- ${ all(0 <= tap < float("inf") for tap in taps) }
-- ${ 0 <= cursor < len(taps) }
-- ${ max(taps) > 0 }
-- ${ signal > 0 }
-- ${ background >= 0 }
-- ${ pulse is None or (1 <= len(pulse) <= 1024 and min(pulse) >= 0 and max(pulse) > 0) }
-- ${ seed >= 0 }
-- ${ time_limit > 0 }
+- ${ source == 'file' or eppm._grc.scheme(code, 'Code', 'Code or Multilevel') }
+- >-
+  ${ eppm._grc.require(source != 'file' or path, 'Choose the File that gr-eppm interleaver --out
+  saved.') }
+- >-
+  ${ source == 'file' or eppm._grc.accepts(eppm.schemes.interleaving.design.check_request, code,
+  taps, cursor, seed, signal, background, pulse, time_limit) }
 
 templates:
   imports: from gnuradio import eppm
@@ -101,8 +95,8 @@ documentation: |-
   own code, and the channel's taps.
 
   The design runs when the flowgraph starts, and takes a few seconds. While you edit, the id
-  stands for the permutation that changes nothing. To start at once, save a design with 'gr-
-  eppm interleaver --out FILE' and choose Saved design.
+  stands for the permutation that changes nothing. To start at once, save a design with
+  'gr-eppm interleaver --out FILE' and choose Saved design.
 
   Margin: the paper's objective, the largest minimum distance.
   Error rate: an estimate for the signal, background, pulse and decoder in use.

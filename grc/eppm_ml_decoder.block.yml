@@ -12,19 +12,21 @@ parameters:
   label: Taps
   dtype: real_vector
   default: '[1.0]'
+  hide: ${ 'all' if str(signal) == 'auto' else 'none' }
 - id: cursor
   label: Cursor (tap index)
   dtype: int
   default: '0'
-  hide: part
+  hide: ${ 'all' if str(signal) == 'auto' else 'part' }
 - id: signal
   label: Signal (photoelectrons)
-  dtype: real
-  default: '16'
+  dtype: raw
+  default: "'auto'"
 - id: background
   label: Background (photoelectrons)
   dtype: real
   default: '4'
+  hide: ${ 'all' if str(signal) == 'auto' else 'none' }
 - id: permutation
   label: Permutation
   dtype: raw
@@ -49,26 +51,28 @@ outputs:
   dtype: int
 
 asserts:
-- ${ isinstance(scheme, eppm.Scheme) }
-- ${ scheme.size <= 262144 }
-- ${ 1 <= len(taps) <= 4096 }
-- ${ all(0 <= tap < float("inf") for tap in taps) }
-- ${ 0 <= cursor < len(taps) }
-- ${ max(taps) > 0 }
-- ${ signal > 0 }
-- ${ background >= 0 }
-- ${ permutation is None or sorted(permutation) == list(range(scheme.length)) }
-- ${ pulse is None or (1 <= len(pulse) <= 1024 and min(pulse) >= 0 and max(pulse) > 0) }
-- ${ 1 <= survivors <= 256 }
+- ${ eppm._grc.bracketed('permutation') }
+- ${ eppm._grc.bracketed('pulse') }
+- ${ eppm._grc.scheme(scheme) }
+- ${ eppm._grc.level(signal, 'Signal') }
+- >-
+  ${ eppm._grc.accepts(eppm.ml_decoder, scheme, *(([1], 1, 0) if eppm._grc.is_auto(signal) else
+  (taps, signal, background)), permutation, pulse, 0 if eppm._grc.is_auto(signal) else cursor,
+  survivors=survivors) }
 
 templates:
   imports: from gnuradio import eppm
   make: |-
+    % if str(signal()) == 'auto':
+    eppm.ml_decoder(${scheme}, [1], 1, 0, ${permutation}, ${pulse}, survivors=${survivors})
+    self.${id}.follow_channel()
+    % else:
     eppm.ml_decoder(${scheme}, ${taps}, ${signal}, ${background}, ${permutation}, ${pulse},
         ${cursor}, survivors=${survivors})
+    % endif
   callbacks:
-  - set_signal(${signal})
-  - set_background(${background})
+  - ${ 'follow_channel()' if str(signal()) == 'auto' else 'set_signal(%s)' % signal }
+  - ${ 'follow_channel()' if str(signal()) == 'auto' else 'set_background(%s)' % background }
 
 documentation: |-
   Picks the likeliest symbol under Poisson noise, and feeds back the echoes of its earlier
@@ -76,8 +80,9 @@ documentation: |-
   the Deinterleaver too.
 
   Scheme: the id of an EPPM Code, Multilevel or Baseline block. Use the same one at both ends.
-  Taps, Cursor, Signal, Background: those of the channel. From physical units, use
-  eppm.channel_taps() and eppm.photoelectrons(). The signal includes the Overlapper's gain.
+  Signal: 'auto' takes the taps, cursor, signal and background from the channel upstream, and
+  the gain from the Overlapper, and follows the sliders. Or type a number, which includes that
+  gain, and then the other three.
   Permutation, Pulse: those of the transmitter, or None.
   Survivors: decision histories kept. More than 1 lets a symbol's own echoes count too.
 

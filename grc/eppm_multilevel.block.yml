@@ -23,8 +23,8 @@ value: >-
   ${ eppm.Multilevel(code, n, kind) }
 
 asserts:
-- ${ isinstance(code, eppm.Code) }
-- ${ 1 <= n <= 1024 }
+- ${ eppm._grc.scheme(code, 'Code', 'Code') }
+- ${ eppm._grc.accepts(eppm.Multilevel, code, n, kind) }
 
 templates:
   imports: from gnuradio import eppm

@@ -41,17 +41,11 @@ outputs:
 - label: out
   domain: stream
   dtype: float
-  multiplicity: ${ max(1, min(leds, 1024)) }
+  multiplicity: ${ max(1, min(leds, eppm._native.MAX_LEDS) if leds else 1) }
 
 asserts:
-- ${ 1 <= q <= 1024 }
-- ${ 1 <= v <= 1024 }
-- ${ pulse is None or len(pulse) == v }
-- ${ pulse is None or (1 <= len(pulse) <= 1024 and min(pulse) >= 0 and max(pulse) > 0) }
-- ${ gain >= 0 }
-- ${ 0 <= leds <= 1024 }
-- ${ leds == 0 or pulse is None }
-- ${ 1 <= steps <= 1024 }
+- ${ eppm._grc.bracketed('pulse') }
+- ${ eppm._grc.accepts(eppm.overlapper, q, v, pulse, gain, leds=leds, steps=steps) }
 
 templates:
   imports: from gnuradio import eppm
@@ -61,6 +55,7 @@ documentation: |-
   Lets each lit slot start a pulse of v slots, so that a slow LED carries short slots. A
   symbol grows from Q to Q+v-1 slots.
 
+  Q: the slots in a symbol, such as code.length.
   Pulse: None for a rectangle, or v values, such as eppm.bessel_pulse(v).
   Gain: 1 / eppm.peak_level(scheme, v, pulse) puts the brightest slot at 1.
   LED outputs: 0 for one multilevel output. With eppm.led_count(scheme, v), there is one on-

@@ -24,8 +24,8 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ isinstance(scheme, eppm.Scheme) }
-- ${ 1 <= group <= 256 }
+- ${ eppm._grc.scheme(scheme) }
+- ${ eppm._grc.accepts(eppm.symbols_to_bytes, scheme, group) }
 
 templates:
   imports: from gnuradio import eppm

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/channel_follower.h"
 #include "blocks/symbol_block.h"
 #include "kernels/checks.h"
 #include <gnuradio/eppm/correlation_decoder.h>
+#include <numeric>
 
 namespace gr::eppm
 {
@@ -27,17 +29,46 @@ public:
     {
         gr::thread::scoped_lock guard(d_setlock);
         d_levels = kernels::check_levels({signal, d_levels.background});
+        d_follower.enable(false);
     }
 
     void set_background(double background) override
     {
         gr::thread::scoped_lock guard(d_setlock);
         d_levels = kernels::check_levels({d_levels.signal, background});
+        d_follower.enable(false);
+    }
+
+    void follow_channel() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        d_follower.enable(d_scheme->needs_levels());
+    }
+
+    bool start() override
+    {
+        {
+            gr::thread::scoped_lock guard(d_setlock);
+            d_follower.forget();
+        }
+        return symbol_block::start();
     }
 
 private:
+    // The signal is what comes through the cursor's tap. The other taps count by their mean light.
+    void adopt(const channel_reading& channel)
+    {
+        const double direct = channel.taps[channel.cursor], signal = channel.at.signal;
+        const double echoes = std::accumulate(channel.taps.begin(), channel.taps.end(), -direct);
+        d_levels = {signal * direct > 0 ? signal * direct : 1,
+                    signal * echoes * d_scheme->duty() +
+                        (channel.deoverlapped ? 0 : channel.at.background)};
+    }
+
     size_t convert(const void* in, size_t n, gr_vector_void_star& outputs) override
     {
+        if (const auto channel = d_follower.news(*this, *d_logger))
+            adopt(*channel);
         const auto* slots = static_cast<const float*>(in);
         d_scheme->decode(slots, n, static_cast<int32_t*>(outputs[0]), d_levels);
         if (outputs.size() > 1)
@@ -47,6 +78,7 @@ private:
 
     const scheme::sptr d_scheme;
     levels d_levels;
+    channel_follower d_follower;
 };
 
 } // namespace

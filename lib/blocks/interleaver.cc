@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/channel_follower.h"
 #include "blocks/symbol_block.h"
 #include "kernels/schemes/permute.h"
+#include <algorithm>
+#include <gnuradio/eppm/encoder.h>
 #include <gnuradio/eppm/interleaver.h>
 
 namespace gr::eppm
@@ -16,6 +19,19 @@ public:
         : gr::block(name, one_stream_of<float>(), one_stream_of<float>()),
           symbol_block(order.length(), order.length()), d_order(order)
     {
+    }
+
+    bool start() override
+    {
+        const auto before = blocks_before(*this);
+        const auto& order = d_order.order();
+        if (!before.empty() && std::dynamic_pointer_cast<encoder>(before[0]) &&
+            order.size() % before[0]->relative_rate_i() != 0 &&
+            !std::is_sorted(order.begin(), order.end()))
+            d_logger->warn("the permutation has {:d} entries, but the encoder's symbols have {:d} "
+                           "slots: design the interleaver for the code that is sent",
+                           order.size(), before[0]->relative_rate_i());
+        return symbol_block::start();
     }
 
 private:

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/channel_follower.h"
 #include "blocks/stream_block.h"
 #include "kernels/checks.h"
 #include "kernels/likelihood/decoder.h"
 #include <gnuradio/eppm/ml_decoder.h>
+#include <numeric>
 
 namespace gr::eppm
 {
@@ -27,16 +29,52 @@ public:
     {
         gr::thread::scoped_lock guard(d_setlock);
         d_kernel.set_levels({signal, d_kernel.get_levels().background});
+        d_follower.enable(false);
     }
 
     void set_background(double background) override
     {
         gr::thread::scoped_lock guard(d_setlock);
         d_kernel.set_levels({d_kernel.get_levels().signal, background});
+        d_follower.enable(false);
+    }
+
+    void follow_channel() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        d_follower.enable(true);
+    }
+
+    bool start() override
+    {
+        {
+            gr::thread::scoped_lock guard(d_setlock);
+            d_follower.forget();
+        }
+        return stream_block::start();
     }
 
 private:
+    size_t count_usable(const float*, size_t n) override
+    {
+        const auto channel = n > 0 ? d_follower.news(*this, *d_logger) : std::nullopt;
+        // With no light, one guess is as good as another.
+        if (!channel || !(channel->at.signal *
+                              std::accumulate(channel->taps.begin(), channel->taps.end(), 0.0) >
+                          0))
+            return n;
+        try {
+            d_kernel.set_channel(channel->taps, channel->cursor, channel->at);
+            return n;
+        } catch (const std::invalid_argument& refusal) {
+            d_logger->error("cannot follow the channel: {:s}", refusal.what());
+            return 0;
+        }
+    }
+
     uint64_t output_offset(uint64_t slot) const override { return slot / d_kernel.length(); }
+
+    channel_follower d_follower;
 };
 
 } // namespace

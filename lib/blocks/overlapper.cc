@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/channel_follower.h"
 #include "blocks/symbol_block.h"
 #include "kernels/checks.h"
 #include "kernels/schemes/overlap.h"
@@ -13,11 +14,13 @@ namespace
 class overlapper_impl : public overlapper, public symbol_block
 {
 public:
-    explicit overlapper_impl(const kernels::overlap& kernel)
+    overlapper_impl(const kernels::overlap& kernel, double gain)
         : gr::block("overlapper", one_stream_of<float>(), one_stream_of<float>()),
-          symbol_block(kernel.q(), kernel.length()), d_kernel(kernel)
+          symbol_block(kernel.q(), kernel.length()), d_kernel(kernel), d_gain(gain)
     {
     }
+
+    double gain() const override { return d_gain; }
 
 private:
     size_t convert(const void* in, size_t n, gr_vector_void_star& outputs) override
@@ -27,17 +30,20 @@ private:
     }
 
     const kernels::overlap d_kernel;
+    const double d_gain;
 };
 
 class led_overlapper : public overlapper, public symbol_block
 {
 public:
-    led_overlapper(const kernels::led_array& kernel, int q, int v, int leds)
+    led_overlapper(const kernels::led_array& kernel, int q, int v, double gain, int leds)
         : gr::block("overlapper", one_stream_of<float>(),
                     gr::io_signature::make(leds, leds, sizeof(float))),
-          symbol_block(q, q + v - 1), d_kernel(kernel), d_q(q), d_drives(leds)
+          symbol_block(q, q + v - 1), d_kernel(kernel), d_q(q), d_gain(gain), d_drives(leds)
     {
     }
+
+    double gain() const override { return d_gain; }
 
 private:
     size_t convert(const void* in, size_t n, gr_vector_void_star& outputs) override
@@ -55,6 +61,7 @@ private:
 
     kernels::led_array d_kernel;
     const int d_q;
+    const double d_gain;
     std::vector<float*> d_drives;
 };
 
@@ -65,7 +72,7 @@ public:
         : gr::block("deoverlapper", one_stream_of<float>(), one_stream_of<float>()),
           symbol_block(kernel.length(), kernel.q()), d_kernel(std::move(kernel))
     {
-        if (d_kernel.noise_gain() > 1e4)
+        if (d_kernel.noise_gain() > 1e4) // 40 dB is more than a link has to spare
             d_logger->warn(
                 "undoing this pulse raises the noise by {:.0f} dB: use ml_decoder instead",
                 10 * std::log10(d_kernel.noise_gain()));
@@ -75,16 +82,35 @@ public:
     {
         gr::thread::scoped_lock guard(d_setlock);
         d_kernel.set_background(background);
+        d_follower.enable(false);
+    }
+
+    void follow_channel() override
+    {
+        gr::thread::scoped_lock guard(d_setlock);
+        d_follower.enable(true);
+    }
+
+    bool start() override
+    {
+        {
+            gr::thread::scoped_lock guard(d_setlock);
+            d_follower.forget();
+        }
+        return symbol_block::start();
     }
 
 private:
     size_t convert(const void* in, size_t n, gr_vector_void_star& outputs) override
     {
+        if (const auto channel = d_follower.news(*this, *d_logger))
+            d_kernel.set_background(channel->at.background);
         d_kernel.apply(static_cast<const float*>(in), n, static_cast<float*>(outputs[0]));
         return n;
     }
 
     kernels::deoverlap d_kernel;
+    channel_follower d_follower;
 };
 
 } // namespace
@@ -93,11 +119,12 @@ overlapper::sptr overlapper::make(int q, int v, const std::vector<float>& pulse,
                                   int leds, int steps)
 {
     if (leds == 0)
-        return gnuradio::make_block_sptr<overlapper_impl>(kernels::overlap(q, v, pulse, gain));
+        return gnuradio::make_block_sptr<overlapper_impl>(kernels::overlap(q, v, pulse, gain),
+                                                          gain);
     if (kernels::pulse_or_ones(v, pulse) != kernels::pulse_or_ones(v, {}))
         kernels::refuse("on-off LED drives are rectangular: give leds or a pulse, not both");
     return gnuradio::make_block_sptr<led_overlapper>(kernels::led_array(q, v, gain, leds, steps), q,
-                                                     v, leds);
+                                                     v, gain, leds);
 }
 
 deoverlapper::sptr deoverlapper::make(int q, int v, const std::vector<float>& pulse,

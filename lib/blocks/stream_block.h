@@ -10,8 +10,8 @@ namespace gr::eppm
 /*!
  * Runs a kernel that has memory, and flushes it when the input ends.
  *
- * The kernel has push(in, n, out) and finish(out), which return how much they wrote, and
- * max_output(n), which bounds the first, or the second when n is zero.
+ * The kernel has push(in, n, out) and finish(out), which return how much they wrote;
+ * max_output(n), which bounds the first, or the second when n is zero; and restart().
  */
 template <typename Kernel, typename In, typename Out>
 class stream_block : public retagging_block
@@ -51,7 +51,13 @@ public:
 
     bool start() override
     {
+        gr::thread::scoped_lock guard(d_setlock);
         d_failed = false;
+        if (is_new_stream(*this)) {
+            d_kernel.restart();
+            d_ready = d_sent = 0;
+            d_unflushed = false;
+        }
         return true;
     }
 

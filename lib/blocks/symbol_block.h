@@ -14,12 +14,17 @@ gr::io_signature::sptr one_stream_of()
     return gr::io_signature::make(1, 1, sizeof(Item));
 }
 
+//! In start(): whether a new stream begins. unlock() calls start() too, and where it has kept
+//! the buffers, the old stream goes on.
+inline bool is_new_stream(gr::block& block) { return block.nitems_read(0) == 0; }
+
 //! Moves tags itself, since the scheduler rounds a tag late in a symbol on to the next one.
 class retagging_block : virtual public gr::block
 {
 protected:
     retagging_block() { set_tag_propagation_policy(TPP_DONT); }
 
+    //! The output item that gets the tags of the input item at `input_offset`.
     virtual uint64_t output_offset(uint64_t input_offset) const = 0;
     //! Consumes n items, and passes their tags to every output.
     void consume_with_tags(size_t n);
@@ -40,7 +45,8 @@ public:
 protected:
     symbol_block(int in, int out);
 
-    //! Returns n, or the position of a symbol that it cannot convert, which ends the stream.
+    //! Converts n symbols from `in` to the `outputs`. Returns n, or the position of a symbol that
+    //! it cannot convert, which ends the stream.
     virtual size_t convert(const void* in, size_t n, gr_vector_void_star& outputs) = 0;
     uint64_t output_offset(uint64_t input_offset) const override;
 

@@ -33,6 +33,7 @@ const std::shared_ptr<Scheme>& check_scheme(const std::shared_ptr<Scheme>& given
     return given;
 }
 
+//! From `low` to `high`. In each check, `name` is what the message calls the value.
 int check_range(const char* name, int64_t value, int64_t low, int64_t high);
 //! Finite and not negative.
 double check_amount(const char* name, double value);
@@ -41,7 +42,7 @@ levels check_levels(levels given);
 //! One to `limit` amounts, as in channel taps or a pulse.
 const std::vector<float>& check_response(const char* name, const std::vector<float>& values,
                                          int limit);
-//! The message for a symbol that scheme::count_valid() stopped at.
+//! The message for a symbol `value`, at `position` in its stream, that is not below `size`.
 std::string describe_bad_symbol(int64_t value, uint64_t position, int size);
 
 } // namespace gr::eppm::kernels

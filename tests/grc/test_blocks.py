@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block descriptions, through GRC's own evaluation and code generation."""
 
+import itertools
+
+import numpy as np
 import pytest
 import yaml
 from gnuradio import eppm, gr
 from gnuradio.grc.core.platform import Platform
-from helpers import ROOT
+from helpers import ROOT, run_chain
 
 BLOCKS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text())
@@ -24,35 +27,50 @@ def platform(tmp_path_factory):
     return made
 
 
-def place(platform, key, **parameters):
-    graph = platform.make_flow_graph()
+def place_row(platform, *row):
+    """Each of the row is a key and its parameters. Those with ports are joined in that order."""
+    graph, placed = platform.make_flow_graph(), []
     graph.options_block.params["id"].set_value("graph")
-    block = graph.new_block(key)
-    for name, value in {"id": "made", **parameters}.items():
-        block.params[name].set_value(value)
-    for _ in range(2):  # the first pass brings in the block's imports
+    for key, parameters in row:
+        placed.append(graph.new_block(key))
+        for name, value in {"id": f"made{len(placed) - 1 or ''}", **parameters}.items():
+            placed[-1].params[name].set_value(value)
+    for _ in range(2):  # the first pass brings in the blocks' imports
         graph.rewrite()
+    joined = [block for block in placed if not block.is_variable]
+    for before, after in itertools.pairwise(joined):
+        graph.connect(before.sources[0], after.sinks[0])
+    graph.rewrite()
     graph.validate()
-    return block
+    return placed
+
+
+def place(platform, key, **parameters):
+    return place_row(platform, (key, parameters))[0]
 
 
 def complaints(block):
     return [message for _, message in block.iter_error_messages() if "not connected" not in message]
 
 
-def build(block):
-    """Runs the code that GRC generates for the block, and its callbacks."""
+def build_row(placed):
+    """Runs the code that GRC generates for the blocks, and their callbacks."""
     names = {"self": type("Graph", (), {})()}
-    make = (
-        block.get_var_make()
-        if block.is_variable
-        else f"self.made = {block.templates.render('make')}"
-    )
-    exec("\n".join([block.templates.render("imports"), make, *block.get_callbacks()]), names)
-    return names["self"].made
+    for block in placed:
+        make = (
+            block.get_var_make()
+            if block.is_variable
+            else f"self.{block.name} = {block.templates.render('make')}"
+        )
+        exec("\n".join([block.templates.render("imports"), make, *block.get_callbacks()]), names)
+    return list(vars(names["self"]).values())
 
 
-@pytest.mark.parametrize("key", BLOCKS)
+def build(block):
+    return build_row([block])[0]
+
+
+@pytest.mark.parametrize("key", [key for key in BLOCKS if "_file_" not in key])  # those need a name
 def test_a_block_works_as_dropped_and_has_help(platform, key):
     block = place(platform, key)
     assert complaints(block) == []
@@ -136,13 +154,132 @@ def test_the_channel_takes_a_file_and_an_led(platform, tmp_path):
             "The nearest codes are",
         ),
         ("eppm_multilevel", {"n": "500"}, "int32"),
-        ("eppm_encoder", {"scheme": "(11, 5, 2)"}, "eppm.Scheme"),
-        ("eppm_interleaver", {"permutation": "[0, 1, 1]"}, "sorted(permutation)"),
-        ("eppm_overlapper", {"pulse": "[1, 1]"}, "len(pulse) == v"),
-        ("eppm_poisson_channel", {"cursor": "1"}, "cursor < len(taps)"),
-        ("eppm_vlc_channel", {"wavelength": "650"}, "wavelength"),
-        ("eppm_ml_decoder", {"permutation": "[1, 0]"}, "scheme.length"),
+        ("eppm_multilevel", {"code": "7,3,1"}, "or eppm.Code(7, 3, 1)."),
+        ("eppm_interleaver_design", {"code": "13,4,1"}, "or eppm.Code(13, 4, 1)."),
+        ("eppm_interleaver_design", {"source": "file"}, "Choose the File"),
+        ("eppm_interleaver_design", {"cursor": "3"}, "Cursor must be a whole number from 0 to 2"),
+        ("eppm_baseline", {"kind": "pam", "levels": "1"}, "evels must be from 2 to 1024"),
+        ("eppm_bytes_to_symbols", {"group": "0"}, "Group must be from 1 to 256"),
+        ("eppm_interleaver", {"permutation": "[0, 1, 1]"}, "1 is repeated"),
+        ("eppm_interleaver", {"permutation": "0,2,1"}, "in brackets: [0,2,1]"),
+        ("eppm_deinterleaver", {"permutation": "None"}, "permutation"),
+        ("eppm_overlapper", {"pulse": "[1, 1]"}, "The pulse has 2 values, but v is 3"),
+        ("eppm_overlapper", {"pulse": "'wide'"}, "wrong kind of value"),
+        ("eppm_deoverlapper", {"background": "-1"}, "Background must be"),
+        ("eppm_correlation_decoder", {"signal": "'channel'"}, "or 'auto'"),
+        ("eppm_correlation_decoder", {"signal": "0"}, "above zero"),
+        ("eppm_ml_decoder", {"permutation": "[1, 0]"}, "design the interleaver for the code"),
+        ("eppm_ml_decoder", {"signal": "9", "cursor": "1"}, "Cursor must be from 0 to 0"),
+        ("eppm_error_counter", {"window": "-1"}, "Window must be"),
     ],
 )
-def test_wrong_values_are_flagged_in_the_editor(platform, key, parameters, cause):
-    assert cause in " ".join(complaints(place(platform, key, **parameters)))
+def test_wrong_values_get_a_sentence_in_the_editor(platform, key, parameters, cause):
+    said = " ".join(complaints(place(platform, key, **parameters)))
+    assert cause in said and "Assertion" not in said
+
+
+@pytest.mark.parametrize(
+    ("key", "parameters"),
+    [("eppm_poisson_channel", {"cursor": "1"}), ("eppm_vlc_channel", {"wavelength": "650"})],
+)
+def test_a_wrong_value_of_a_channel_is_named(platform, key, parameters):
+    assert (
+        next(iter(parameters)) in " ".join(complaints(place(platform, key, **parameters))).lower()
+    )
+
+
+@pytest.mark.parametrize("typed", ["11,5,2", "(11, 5, 2)", "'11,5,2'"])
+@pytest.mark.parametrize(
+    "key",
+    [
+        "eppm_bytes_to_symbols",
+        "eppm_encoder",
+        "eppm_correlation_decoder",
+        "eppm_ml_decoder",
+        "eppm_symbols_to_bytes",
+        "eppm_error_counter",
+    ],
+)
+def test_numbers_typed_as_a_scheme_get_advice_that_works(platform, key, typed):
+    (said,) = complaints(place(platform, key, scheme=typed))
+    assert said.endswith("Multilevel or Baseline block, or eppm.Code(11, 5, 2).")
+    assert complaints(place(platform, key, scheme=said.split(" or ")[-1][:-1])) == []
+
+
+@pytest.mark.parametrize(
+    ("design", "fits"),
+    [
+        ({}, False),
+        ({"source": "file", "path": str(ROOT / "tests/stored/interleaver-v1.json")}, False),
+        ({"code": "code"}, True),
+    ],
+)
+def test_a_design_for_another_code_is_flagged_at_both_ends(platform, design, fits):
+    placed = place_row(
+        platform,
+        ("eppm_code", {"id": "code", "choice": "13,4,1"}),
+        ("eppm_interleaver_design", {"id": "order", **design}),
+        ("eppm_encoder", {"scheme": "code"}),
+        ("blocks_throttle", {"type": "float", "samples_per_second": "1e6"}),
+        ("eppm_interleaver", {"permutation": "order"}),
+        ("eppm_deinterleaver", {"permutation": "order"}),
+        ("eppm_correlation_decoder", {"scheme": "code"}),
+    )
+    said = [message for block in placed for message in complaints(block)]
+    assert len(said) == (0 if fits else 2)
+    assert all("for 11 slots" in each and "type code into the Code field" in each for each in said)
+
+
+def test_a_gap_in_the_counters_outputs_is_flagged(platform):
+    counter, sink = place_row(platform, ("eppm_error_counter", {}), ("blocks_null_sink", {}))
+    graph = counter.parent_flowgraph
+    graph.disconnect(counter.sources[0])
+    graph.connect(counter.sources[1], sink.sinks[0])
+    graph.rewrite()
+    graph.validate()
+    assert complaints(counter) == ["Connect the outputs from the top: give 'BER' a Null Sink."]
+
+
+@pytest.mark.parametrize(
+    "decoder",
+    [
+        ["eppm_vlc_channel", "eppm_correlation_decoder"],
+        ["eppm_vlc_channel", "eppm_ml_decoder"],
+        ["eppm_interleaver", "eppm_vlc_channel", "eppm_deinterleaver", "eppm_correlation_decoder"],
+        ["eppm_overlapper", "eppm_vlc_channel", "eppm_deoverlapper", "eppm_correlation_decoder"],
+    ],
+    ids=lambda keys: keys[0] + keys[-1],
+)
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        ("eppm_code", {}),
+        ("eppm_code", {"choice": "ppm"}),
+        *(("eppm_multilevel", {"kind": kind}) for kind in ("I", "II", "II+idle")),
+        *(("eppm_baseline", {"kind": kind}) for kind in ("ook", "pam", "vppm")),
+    ],
+    ids=str,
+)
+def test_the_defaults_work_together(platform, scheme, decoder):
+    keys = ["eppm_bytes_to_symbols", "eppm_encoder", *decoder, "eppm_symbols_to_bytes"]
+    row = [
+        (key, {"scheme": "made"} if BLOCKS[key]["parameters"][0]["id"] == "scheme" else {})
+        for key in keys
+    ]
+    placed = place_row(platform, scheme, *row)
+    assert [message for block in placed for message in complaints(block)] == []
+    data = np.random.default_rng(1).integers(256, size=2000, dtype=np.uint8)
+    received = run_chain(data, *build_row(placed)[1:], out="uint8")[:1900]
+    assert np.unpackbits(received ^ data[:1900]).mean() < 0.005
+
+
+def test_a_saved_level_is_kept(platform):
+    _, *chain = build_row(
+        place_row(
+            platform,
+            ("eppm_baseline", {}),
+            ("eppm_poisson_channel", {"noise": "False"}),
+            ("eppm_correlation_decoder", {"scheme": "made", "signal": "1.0", "background": "0.0"}),
+        )
+    )
+    assert run_chain(np.float32([0, 1]), *chain, out="int32").tolist() == [1, 1]

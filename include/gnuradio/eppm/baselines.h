@@ -11,6 +11,7 @@ namespace gr::eppm
 class pam : public scheme
 {
 public:
+    //! \param levels how many, from 2 to limits::codewords. They run from 0 to 1.
     explicit pam(int levels);
 
     int size() const override { return static_cast<int>(d_light.size()); }
@@ -29,11 +30,16 @@ private:
 class vppm : public scheme
 {
 public:
+    /*!
+     * \param width  slots in the pulse
+     * \param length slots in a symbol, more than `width`
+     */
     vppm(int width, int length);
 
     int size() const override { return 2; }
     int length() const override { return d_length; }
     double duty() const override { return static_cast<double>(d_width) / d_length; }
+    bool needs_levels() const override { return false; }
 
     void encode(const int32_t* symbols, size_t n, float* slots) const override;
     void decode(const float* slots, size_t n, int32_t* symbols, levels at) const override;

@@ -13,6 +13,10 @@ class bytes_to_symbols : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<bytes_to_symbols>;
+    /*!
+     * \param scheme the modulation, whose size() is the base of the symbols
+     * \param group  symbols that carry their bits together, from 1 to limits::group
+     */
     static sptr make(const scheme::sptr& scheme, int group = 1);
 };
 

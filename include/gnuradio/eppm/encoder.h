@@ -12,6 +12,7 @@ class encoder : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<encoder>;
+    //! \param scheme the modulation. Its slots are light, from 0 (dark) to 1 (the peak).
     static sptr make(const scheme::sptr& scheme);
 };
 

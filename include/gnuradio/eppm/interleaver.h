@@ -11,6 +11,7 @@ class interleaver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<interleaver>;
+    //! \param permutation each of the slot numbers 0 to Q - 1 once
     static sptr make(const std::vector<int32_t>& permutation);
 };
 
@@ -19,6 +20,7 @@ class deinterleaver : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<deinterleaver>;
+    //! \param permutation the interleaver's own, not its inverse
     static sptr make(const std::vector<int32_t>& permutation);
 };
 

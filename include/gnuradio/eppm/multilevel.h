@@ -19,6 +19,11 @@ class multilevel : public scheme
 public:
     using sptr = std::shared_ptr<multilevel>;
 
+    /*!
+     * \param code the code whose codewords are added
+     * \param n    codewords in a symbol
+     * \param kind "I", "II" or "II+idle"
+     */
     multilevel(cyclic_code::sptr code, int n, const std::string& kind);
 
     const cyclic_code::sptr& code() const { return d_code; }

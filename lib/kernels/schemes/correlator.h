@@ -13,9 +13,13 @@ namespace gr::eppm::kernels
 class correlator
 {
 public:
+    //! For codewords of `q` slots, the first of which is lit at the sorted `offsets`.
     correlator(int q, std::vector<int> offsets);
 
+    //! For each of n symbols r of `slots`, writes to `symbols` the lowest j of the largest <r,
+    //! c_j>.
     void decide(const float* slots, size_t n, int32_t* symbols) const;
+    //! For each of n symbols r of `slots`, writes the q `products` <r, c_j>.
     void inner_products(const float* slots, size_t n, float* products) const;
 
 private:

@@ -11,7 +11,7 @@ namespace gr::eppm::kernels
 namespace
 {
 
-constexpr size_t batch = 16;
+constexpr size_t batch = 16; // symbols side by side: enough to fill the widest vectors twice
 
 // Keeps the factorisation defined for pulses so smooth that float input cannot resolve them.
 constexpr double ridge = 1e-14;

@@ -34,7 +34,7 @@ overlap::overlap(int q, int v, const std::vector<float>& pulse, double gain)
 void overlap::apply(const float* in, size_t n, float* out) const
 {
     const size_t padded = length(), gap = round_up(d_pulse.size() - 1, max_lanes);
-    const size_t batch = std::max<size_t>(1, 2048 / padded);
+    const size_t batch = std::max<size_t>(1, 2048 / padded); // stays in the first cache
     float* spread = std::fill_n(scratch(gap + batch * padded), gap, 0.0f);
     for (size_t first = 0; first < n; first += batch) {
         const size_t count = std::min(batch, n - first);

@@ -12,6 +12,7 @@ namespace gr::eppm::kernels
 class permutation
 {
 public:
+    //! `order` holds each of the slot numbers 0 to length() - 1 once.
     explicit permutation(std::vector<int32_t> order);
 
     int length() const { return static_cast<int>(d_order.size()); }

@@ -91,6 +91,12 @@ size_t symbol_splitter::finish(int32_t* symbols)
     return written;
 }
 
+void symbol_splitter::restart()
+{
+    multiply_add(0, 0);
+    d_filled = d_queued = 0;
+}
+
 uint8_t* symbol_joiner::emit(uint32_t word, int bits, uint8_t* bytes)
 {
     d_queue = d_queue << bits | (word & low_bits(bits));
@@ -120,6 +126,12 @@ size_t symbol_joiner::finish(uint8_t*)
 {
     d_digits = d_queued = 0;
     return 0;
+}
+
+void symbol_joiner::restart()
+{
+    finish(nullptr);
+    d_unused = 0;
 }
 
 } // namespace gr::eppm::kernels

@@ -11,8 +11,9 @@ namespace gr::eppm::kernels
 /*!
  * How to add r[(offset + j) mod q] over a set of offsets, for every j, with few additions.
  *
- * Ring 0 holds the q slots. A gap that many pairs of offsets share is added up once, into a
- * further ring, and each of those pairs then costs one term instead of two.
+ * This is common subexpression elimination. Ring 0 holds the q slots. A gap that many pairs of
+ * offsets share is added up once, into a further ring, and each of those pairs then costs one term
+ * instead of two.
  */
 struct sum_plan {
     //! Sums that are formed together. Each ring repeats its start, so that a run does not wrap.
@@ -30,6 +31,7 @@ struct sum_plan {
     };
 
     sum_plan() = default;
+    //! For symbols of `q` slots, and distinct `offsets` from 0 to q - 1.
     sum_plan(int q, const std::vector<int>& offsets);
 
     //! Elements from the start of one ring to the next.
@@ -37,7 +39,7 @@ struct sum_plan {
 
     int q = 0;
     std::vector<pairing> pairings; //!< for rings 1, 2, ...
-    size_t terms = 0;
+    size_t terms = 0;              //!< in each sum
     //! For each run, and each of its terms: the first element, counted through all the rings.
     std::vector<uint32_t> starts;
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Moves rows of slots about, a whole vector at a time.
+// Moves rows of slots about, a whole vector at a time. Each function writes n rows to `out`.
 #pragma once
 
 #include "kernels/simd/targets.h"

@@ -10,6 +10,7 @@
 namespace gr::eppm::kernels
 {
 
+//! `count` floats, rounded up to fill the vectors of any target.
 constexpr size_t whole_vectors(size_t count) { return round_up(count, max_lanes); }
 
 //! `value` within plus and minus `limit`; NaN gives minus `limit`.
@@ -20,8 +21,10 @@ Real limited(Real value, Real limit)
     return above < limit ? above : limit;
 }
 
+//! The mean of the `count` values at `x`.
 float mean(const float* x, size_t count);
 
+//! The sum of x[i] * y[i], over `count` values.
 float dot(const float* x, const float* y, size_t count);
 
 //! Whether every value is finite and smaller in size than `limit`.
@@ -33,12 +36,12 @@ void affine(const float* x, size_t rows, const float* matrix, const float* bias,
 
 //! One filter for each fraction of a sample; `taps` is in whole vectors.
 struct filter_bank {
-    const float* weights;
-    size_t taps;
-    size_t phases;
+    const float* weights; //!< [phase][tap]
+    size_t taps;          //!< in each filter
+    size_t phases;        //!< steps between two samples
 };
 
-//! Filters `in` at the positions start + i * step, which have 32 fractional bits.
+//! Filters `in` at the `count` positions start + i * step, in samples with 32 fractional bits.
 void resample(const filter_bank& bank, const float* in, uint64_t start, uint64_t step, size_t count,
               float* out);
 

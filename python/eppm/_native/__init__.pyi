@@ -7,6 +7,8 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 from ..schemes.permutations import PermutationLike
+from .front import Canceller as Canceller
+from .front import carrier_demodulator as carrier_demodulator
 from .link import PacketSettings as PacketSettings
 from .link import demodulate_packets as demodulate_packets
 from .link import modulate_packets as modulate_packets
@@ -27,6 +29,7 @@ MAX_LEDS: int
 MAX_SURVIVORS: int
 MAX_ML_SIZE: int
 MAX_ML_TABLE: int
+MAX_ERROR_WINDOW: int
 MAX_COUNT: float
 MAX_PAYLOAD: int
 MAX_PACKET_OVERLAP: int
@@ -162,6 +165,7 @@ class deoverlapper(gr.block):
     def __init__(
         self, q: int, v: int, pulse: _Numbers | None = None, *, background: float = 0.0
     ) -> None: ...
+    def follow_channel(self) -> None: ...
     def set_background(self, background: float) -> None: ...
 
 class _Levelled(gr.block):
@@ -187,6 +191,7 @@ class poisson_channel(_Levelled):
 
 class correlation_decoder(_Levelled):
     def __init__(self, scheme: Scheme, signal: float = 1.0, background: float = 0.0) -> None: ...
+    def follow_channel(self) -> None: ...
 
 class ml_decoder(_Levelled):
     def __init__(
@@ -201,3 +206,16 @@ class ml_decoder(_Levelled):
         *,
         survivors: int = 1,
     ) -> None: ...
+    def follow_channel(self) -> None: ...
+
+class error_counter(gr.sync_block):
+    def __init__(
+        self, scheme: Scheme | None = None, group: int = 1, *, window: int = 0
+    ) -> None: ...
+    def bits(self) -> int: ...
+    def bit_errors(self) -> int: ...
+    def ber(self) -> float: ...
+    def symbols(self) -> int: ...
+    def symbol_errors(self) -> int: ...
+    def ser(self) -> float: ...
+    def reset(self) -> None: ...

@@ -21,6 +21,7 @@ using array = py::array_t<Item, py::array::c_style | py::array::forcecast>;
 using numbers = std::vector<double>;
 using maybe_numbers = std::optional<numbers>;
 
+//! `value` as an int. Here and below, `name` is what the message calls the argument.
 inline int whole(const char* name, double value)
 {
     if (value != std::floor(value))

@@ -15,6 +15,7 @@ void bind_limits(pybind11::module_& m)
     m.attr("MAX_SURVIVORS") = limits::survivors;
     m.attr("MAX_ML_SIZE") = limits::ml_size;
     m.attr("MAX_ML_TABLE") = limits::ml_table;
+    m.attr("MAX_ERROR_WINDOW") = limits::error_window;
     m.attr("MAX_COUNT") = limits::count;
 
     m.attr("MAX_PAYLOAD") = limits::payload;

@@ -39,7 +39,10 @@ using scheme_class = py::class_<Scheme, scheme, std::shared_ptr<Scheme>>;
 
 void bind_schemes(py::module_& m)
 {
-    py::class_<scheme, scheme::sptr>(m, "Scheme", "Maps `size` symbols to `length` slots each.")
+    py::class_<scheme, scheme::sptr>(
+        m, "Scheme",
+        "A modulation, which maps `size` symbols to `length` slots each.\n\n"
+        "Make one with `Code`, `Multilevel`, `OOK`, `PAM` or `VPPM`.")
         .def_property_readonly("size", &scheme::size, "The number of symbols.")
         .def_property_readonly("length", &scheme::length, "Slots in a symbol.")
         .def_property_readonly("duty", &scheme::duty, "Mean light, with a slot's peak at 1.")
@@ -51,18 +54,21 @@ void bind_schemes(py::module_& m)
         .def(py::init([](double q, const numbers& offsets) {
             return std::make_shared<cyclic_code>(whole("Q", q), wholes("an offset", offsets));
         }))
-        .def_property_readonly("q", &cyclic_code::q)
-        .def_property_readonly("k", &cyclic_code::k)
-        .def_property_readonly("lam", &cyclic_code::lambda)
+        .def_property_readonly("q", &cyclic_code::q,
+                               "Slots in a codeword, and the number of codewords.")
+        .def_property_readonly("k", &cyclic_code::k, "Lit slots in a codeword.")
+        .def_property_readonly("lam", &cyclic_code::lambda,
+                               "Lit slots that any two codewords share.")
         .def_property_readonly(
-            "offsets", [](const cyclic_code& self) { return py::tuple(py::cast(self.offsets())); });
+            "offsets", [](const cyclic_code& self) { return py::tuple(py::cast(self.offsets())); },
+            "The lit slots of codeword 0.");
 
     scheme_class<multilevel>(m, "MultilevelCode")
         .def(py::init([](const cyclic_code::sptr& code, double n, const std::string& kind) {
             return std::make_shared<multilevel>(code, whole("n", n), kind);
         }))
-        .def_property_readonly("n", &multilevel::n)
-        .def_property_readonly("kind", &multilevel::kind);
+        .def_property_readonly("n", &multilevel::n, "Codewords in a symbol.")
+        .def_property_readonly("kind", &multilevel::kind, "'I', 'II' or 'II+idle'.");
 
     scheme_class<pam>(m, "PulseAmplitude").def(py::init([](double count) {
         return std::make_shared<pam>(whole("levels", count));

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ... import _native, checks
-from ...checks import Numbers
+from ...checks import Floats, Numbers
 from ...files import FilePath
 from ...files.atomic import replace_text
 from ...files.versioned import read_versioned
@@ -28,15 +28,34 @@ _FORMAT, _VERSION = "gr-eppm interleaver", 1
 
 @dataclass(frozen=True, kw_only=True)
 class InterleaverDesign:
-    """A permutation, with its margins in units of signal · K on the taps it was made for."""
+    """A permutation, with its margins on the taps it was made for.
+
+    `design_interleaver` makes one. It serves wherever a permutation is wanted. A margin is the
+    lead of the right correlation over a wrong one, in units of signal · K.
+
+    Attributes:
+        permutation: slot numbers, for `interleaver`: out[i] = in[permutation[i]].
+        d_min: the least margin of any pair of symbols, which is the minimum distance.
+        multiplicity: ordered pairs of symbols at d_min.
+        paper_bound: the paper's bound on d_min, which fails on wide channels.
+        upper_bound: a bound on d_min that no permutation exceeds.
+        optimal: whether it was proved that no permutation is better.
+        error_rate: the estimate of the symbol error rate that was minimised, or None.
+        code: the code that it permutes.
+        taps: the channel's gains, one slot apart.
+        cursor: the index of the tap that the receiver is timed on.
+        method: "search" or "blp".
+        objective: "margin" or "error_rate".
+        seed: that of the search.
+    """
 
     permutation: list[int]
     d_min: float
-    multiplicity: int  # ordered pairs of symbols at d_min
-    paper_bound: float  # the paper's bound on d_min, which fails on wide channels
-    upper_bound: float  # the bound on d_min that always holds
-    optimal: bool  # whether it was proved
-    error_rate: float | None  # the estimate that was minimised, under that objective
+    multiplicity: int
+    paper_bound: float
+    upper_bound: float
+    optimal: bool
+    error_rate: float | None
     code: Code
     taps: list[float]
     cursor: int
@@ -55,10 +74,12 @@ class InterleaverDesign:
         )
 
     def save(self, path: FilePath) -> None:
+        """Write the design to the file `path`, as JSON."""
         replace_text(path, self.to_json())
 
     @staticmethod
     def load(path: FilePath) -> "InterleaverDesign":
+        """The design that `save` or `gr-eppm interleaver --out` wrote to the file `path`."""
         content = read_versioned(path, _FORMAT, _VERSION)
         try:
             values = {field.name: content[field.name] for field in fields(InterleaverDesign)}
@@ -71,6 +92,29 @@ class InterleaverDesign:
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
         return InterleaverDesign(**values)
+
+
+def check_request(
+    code: Code | Multilevel,
+    taps: Numbers,
+    cursor: int,
+    seed: int,
+    signal: float | None,
+    background: float,
+    pulse: Numbers | None,
+    time_limit: float,
+) -> tuple[Floats, Floats]:
+    """Checks these arguments of `design_interleaver`, and returns the taps and the pulse."""
+    code_of(code)
+    channel = checks.response("taps", taps, _native.MAX_TAPS)
+    checks.whole("cursor", cursor, 0, channel.size - 1)
+    checks.whole("seed", seed, 0)
+    checks.amount("signal", signal or 0)
+    checks.amount("background", background)
+    checks.positive("time_limit", time_limit)
+    return channel, checks.response(
+        "pulse", (1.0,) if pulse is None else pulse, _native.MAX_OVERLAP
+    )
 
 
 def design_interleaver(
@@ -90,30 +134,32 @@ def design_interleaver(
 ) -> InterleaverDesign:
     """Find a permutation that is never worse than none on its objective.
 
-    Objective "margin" is the paper's: the largest d_min, then the fewest pairs at it. Objective
-    "error_rate" minimises an estimate for the `signal`, `background`, `pulse` and `decoder`:
-    "correlator", or "ml", which is the default when there is a pulse.
-
-    Method "search" does a fixed amount of work, times `effort`, so the same arguments give the
-    same permutation anywhere. Method "blp" runs the paper's programs for `time_limit` seconds.
+    Args:
+        code: the scheme that is sent.
+        taps: the channel's gains, one slot apart.
+        method: "search" is simulated annealing, for a fixed amount of work, so the same arguments
+            give the same permutation anywhere. "blp" runs the paper's binary linear programs.
+        objective: "margin" is the paper's: the largest d_min, then the fewest pairs at it.
+            "error_rate" minimises a union bound for the signal, background, pulse and decoder.
+        seed: that of the search.
+        cursor: the index of the tap that the receiver is timed on.
+        signal: photoelectrons from a slot at 1.0 through a tap of 1. "error_rate" needs it.
+        background: photoelectrons in every slot.
+        pulse: the overlapper's, one value a slot, or None.
+        decoder: "correlator", or "ml", which is the default when there is a pulse.
+        effort: a factor on the work of the search.
+        time_limit: seconds for "blp".
     """
     copies, code = (code.n if isinstance(code, Multilevel) else 1), code_of(code)
     checks.choice("method", method, METHODS)
     checks.choice("objective", objective, OBJECTIVES)
-    channel = checks.response("taps", taps, _native.MAX_TAPS)
-    cursor, seed = (
-        checks.whole("cursor", cursor, 0, channel.size - 1),
-        checks.whole("seed", seed, 0),
-    )
-    checks.amount("signal", signal or 0)
-    checks.amount("background", background)
+    channel, shape = check_request(code, taps, cursor, seed, signal, background, pulse, time_limit)
+    cursor, seed = int(cursor), int(seed)
     decoder = checks.choice(
         "decoder", decoder or ("correlator" if pulse is None else "ml"), DECODERS
     )
     checks.positive("effort", effort)
-    checks.positive("time_limit", time_limit)
     folded, unchanged = margins.fold(channel, cursor, code.q), list(range(code.q))
-    shape = checks.response("pulse", (1.0,) if pulse is None else pulse, _native.MAX_OVERLAP)
     error_rate = None
     found: list[list[int]]
 
