@@ -75,7 +75,10 @@ def test_a_block_works_as_dropped_and_has_help(platform, key):
     block = place(platform, key)
     assert complaints(block) == []
     made = build(block)
-    assert isinstance(made, eppm.Scheme | list) if block.is_variable else made.to_basic_block()
+    if block.is_variable:
+        assert isinstance(block.parent_flowgraph.evaluate("made"), type(made))
+    else:
+        assert made.to_basic_block()
     assert (
         BLOCKS[key]["category"] == "[EPPM]"
         and BLOCKS[key]["asserts"]

@@ -99,22 +99,53 @@ Args:
 
 void bind_channel(py::module_& m)
 {
-    levelled_class<poisson_channel>(
-        m, "poisson_channel",
-        "Light to photoelectrons:\n"
-        "out[n] ~ Poisson(signal * sum(taps[l] * in[n + cursor - l]) + background).")
+    levelled_class<poisson_channel>(m, "poisson_channel",
+                                    R"(Light to photoelectrons, with exact shot noise:
+out[n] ~ Poisson(signal * sum(taps[l] * in[n + cursor - l]) + background).
+
+Args:
+    taps: gains, one slot apart. A filter's lobes may dip to -5% of the largest.
+    signal: photoelectrons from a slot at 1.0, through a tap of 1.
+    background: photoelectrons in every slot.
+    seed: one seed gives one output, however the stream is cut, and in every run.
+    cursor: the index of the tap that the receiver is timed on.
+    receiver_noise: the standard deviation of added Gaussian noise, in photoelectrons.
+    noise: False gives the mean, with no noise of either kind.
+    shot_noise: False leaves the receiver's noise as the only noise.
+    compression: c, from 0 (a linear LED) to 0.5. Light x becomes (x - c x^2) / (1 - c).)")
         .def(py::init([](const numbers& taps, double signal, double background,
-                         const py::object& seed, double cursor, double receiver_noise, bool noise) {
-                 return poisson_channel::make(floats(taps), signal, background, seed_of(seed),
-                                              whole("cursor", cursor), receiver_noise, noise);
+                         const py::object& seed, integer cursor, double receiver_noise, bool noise,
+                         bool shot_noise, double compression) {
+                 auto made = poisson_channel::make(floats(taps), signal, background, seed_of(seed),
+                                                   whole("cursor", cursor), receiver_noise, noise);
+                 made->set_shot_noise(shot_noise);
+                 made->set_compression(compression);
+                 return made;
              }),
              "taps"_a, "signal"_a, "background"_a, "seed"_a = 0, "cursor"_a = 0, py::kw_only(),
-             "receiver_noise"_a = 0.0, "noise"_a = true)
-        .def("signal", &poisson_channel::signal, unlocked())
-        .def("background", &poisson_channel::background, unlocked())
-        .def("set_receiver_noise", &poisson_channel::set_receiver_noise, "receiver_noise"_a,
+             "receiver_noise"_a = 0.0, "noise"_a = true, "shot_noise"_a = true,
+             "compression"_a = 0.0)
+        .def("signal", &poisson_channel::signal,
+             "Photoelectrons from a slot at 1.0, through a tap of 1.", unlocked())
+        .def("background", &poisson_channel::background, "Photoelectrons in every slot.",
              unlocked())
-        .def("set_noise", &poisson_channel::set_noise, "noise"_a, unlocked());
+        .def("set_receiver_noise", &poisson_channel::set_receiver_noise, "receiver_noise"_a,
+             "Set the `receiver_noise`: its standard deviation, in photoelectrons.", unlocked())
+        .def("set_noise", &poisson_channel::set_noise, "noise"_a, "Switch all `noise` on or off.",
+             unlocked())
+        .def("set_shot_noise", &poisson_channel::set_shot_noise, "shot_noise"_a,
+             "Switch the `shot_noise` on or off.", unlocked())
+        .def("set_compression", &poisson_channel::set_compression, "compression"_a, "full"_a = 1.0,
+             "Set the LED's `compression`, from 0 to 0.5, and the input at which it is `full` on.",
+             unlocked())
+        .def(
+            "set_taps",
+            [](poisson_channel& self, const numbers& taps, integer cursor) {
+                self.set_taps(floats(taps), whole("cursor", cursor));
+            },
+            "taps"_a, "cursor"_a = 0,
+            "Set the `taps`, which are gains one slot apart, and the `cursor`, an index into them.",
+            unlocked());
 }
 
 void bind_decoders(py::module_& m)

@@ -65,6 +65,13 @@ void bind_streams(py::module_& m)
                            whole("cursor", cursor));
         }))
         .def("set_noise", &channel::set_noise)
+        .def("set_shot_noise", &channel::set_shot_noise)
+        .def("set_compression", &channel::set_compression, py::arg("compression"),
+             py::arg("full") = 1.0)
+        .def("set_taps",
+             [](channel& self, const numbers& taps, double cursor) {
+                 self.set_taps(floats(taps), whole("cursor", cursor));
+             })
         .def("set_receiver_noise", &channel::set_receiver_noise);
 
     stream_class<likelihood_decoder, float, int32_t>(m, "LikelihoodDecoder")

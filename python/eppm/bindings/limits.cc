@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Every limit of limits.h, so that Python and GRC never repeat a figure.
+// The kernels' limits, so that Python and GRC never repeat a figure.
+#include "kernels/channel/channel.h"
 #include <gnuradio/eppm/limits.h>
 #include <pybind11/pybind11.h>
 
@@ -17,6 +18,7 @@ void bind_limits(pybind11::module_& m)
     m.attr("MAX_ML_TABLE") = limits::ml_table;
     m.attr("MAX_ERROR_WINDOW") = limits::error_window;
     m.attr("MAX_COUNT") = limits::count;
+    m.attr("MAX_COMPRESSION") = gr::eppm::kernels::most_compression;
 
     m.attr("MAX_PAYLOAD") = limits::payload;
     m.attr("MAX_PACKET_OVERLAP") = limits::packet_overlap;
