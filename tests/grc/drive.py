@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a generated flowgraph for a moment, moves its sliders, and prints what flowed as JSON."""
+"""Runs a generated flowgraph for a moment, moves its sliders, and prints what it saw as JSON."""
 
 import importlib
 import json
@@ -11,7 +11,10 @@ from PyQt5 import Qt
 name, sliders = sys.argv[1], json.loads(sys.argv[2])
 sys.path.insert(0, ".")
 application = Qt.QApplication([])
-graph = getattr(importlib.import_module(name), name)()
+module = importlib.import_module(name)
+graph = getattr(module, name)()
+getattr(module, "snippets_main_after_init", id)(graph)
+graph.show()
 ours = {
     key: block
     for key, block in vars(graph).items()
@@ -46,4 +49,6 @@ for slider, value in sliders.items():
 flowed = run_until_all_move()
 graph.stop()
 graph.wait()
-print(json.dumps(flowed))
+application.processEvents()
+bars = graph.top_scroll.horizontalScrollBar(), graph.top_scroll.verticalScrollBar()
+print(json.dumps({"flowed": flowed, "hidden_pixels": [bar.maximum() for bar in bars]}))

@@ -40,7 +40,7 @@ def runs_in_a_window(name):
 
 
 @pytest.mark.parametrize("name", filter(runs_in_a_window, EXAMPLES))
-def test_an_example_runs_while_its_sliders_move(compiled, name):
+def test_an_example_opens_in_full_view_and_runs_while_its_sliders_move(compiled, name):
     blocks = yaml.safe_load(EXAMPLES[name].read_text())["blocks"]
     sliders = {
         block["name"]: float(block["parameters"]["stop"])
@@ -48,8 +48,9 @@ def test_an_example_runs_while_its_sliders_move(compiled, name):
         if block["id"] == "variable_qtgui_range"
     }
     printed = run(compiled, sys.executable, ROOT / "tests/grc/drive.py", name, json.dumps(sliders))
-    flowed = json.loads(printed.splitlines()[-1])
-    assert flowed and all(flowed.values()), flowed
+    seen = json.loads(printed.splitlines()[-1])
+    assert seen["flowed"] and all(seen["flowed"].values()), seen
+    assert seen["hidden_pixels"] == [0, 0]
 
 
 def test_the_headless_example_counts_errors(compiled):
