@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Argument checks. Each returns its argument, or raises a ValueError that names the cause."""
+"""Argument checks. Each returns its argument, or raises a ValueError that names the cause.
+
+In each, `name` is what the message calls the `value`.
+"""
 
 import difflib
 import math

@@ -17,6 +17,14 @@ def test_the_bessel_pulse_matches_scipy(v):
     assert eppm.bessel_pulse(v).sum() == pytest.approx(v)
 
 
+def test_times_and_powers_may_be_written_with_units():
+    code = eppm.Code(7, 3, 1)
+    assert eppm.overlapped_rate(code, 3, "20ns") == pytest.approx(np.log2(7) * 3 / (20e-9 * 9))
+    assert eppm.overlapped_distance(code, 1, "20 ns", "40uW") == pytest.approx(
+        8e-13 * 2**0.5, abs=0
+    )
+
+
 def test_the_longest_bessel_pulse_is_light_that_fades_out():
     pulse = eppm.bessel_pulse(1024)
     assert pulse.min() >= 0 and pulse[-1] < 1e-3 * pulse.max()

@@ -6,11 +6,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._native import Scheme
-from .permutations import checked_permutation as checked_permutation
+
+
+def _check_scheme(scheme: object) -> None:
+    if not isinstance(scheme, Scheme):
+        raise TypeError(f"a scheme is needed, such as eppm.Code(11, 5, 2), not {scheme!r}")
 
 
 def encode(scheme: Scheme, symbols: ArrayLike) -> NDArray[np.float32]:
-    """The slots of each symbol, with shape (n, length)."""
+    """The light of each symbol, from 0 (dark) to 1 (the peak), with shape (n, length).
+
+    Args:
+        scheme: the modulation, such as `Code(11, 5, 2)`.
+        symbols: n whole numbers from 0 to size - 1.
+    """
+    _check_scheme(scheme)
     given = np.ravel(symbols)
     if given.dtype != np.int32:
         if given.dtype.kind not in "biuf":
@@ -28,6 +38,7 @@ def encode(scheme: Scheme, symbols: ArrayLike) -> NDArray[np.float32]:
 
 
 def _slots(scheme: Scheme, slots: ArrayLike) -> NDArray[np.generic]:
+    _check_scheme(scheme)
     given = np.asarray(slots)
     if given.dtype.kind not in "biuf":
         raise ValueError(f"slots must be real numbers, not {given.dtype}")
@@ -37,16 +48,26 @@ def _slots(scheme: Scheme, slots: ArrayLike) -> NDArray[np.generic]:
 
 
 def correlate(code: Scheme, slots: ArrayLike) -> NDArray[np.float32]:
-    """The correlator's output z, with shape (n, q). `slots` is flat or (n, q)."""
+    """The correlator's output, with shape (n, q): z_j = <r, c_j> - λ / (K - λ) <r, 1 - c_j>.
+
+    Args:
+        code: the scheme whose codewords are c_j. For OOK, PAM and VPPM, z is the slots themselves.
+        slots: r, in photoelectrons or any unit; flat or of shape (n, q).
+    """
     return _native.correlate(code, _slots(code, slots)).reshape(-1, code.length)
 
 
 def decode(
     scheme: Scheme, slots: ArrayLike, signal: float = 1.0, background: float = 0.0
 ) -> NDArray[np.int32]:
-    """The nearest symbols. `slots` is flat or (n, length).
+    """The nearest symbols, by least squares. For a code, that is the largest correlation.
 
-    A slot sent at x is taken to arrive at signal * x + background. Only multilevel EPPM, OOK and
-    PAM need to know that.
+    Only multilevel EPPM, OOK and PAM need the signal and the background.
+
+    Args:
+        scheme: the transmitter's.
+        slots: photoelectrons (or volts); flat or of shape (n, length).
+        signal: photoelectrons (or volts) from a slot that was sent at 1.0.
+        background: photoelectrons (or volts) in every slot.
     """
     return _native.decode(scheme, _slots(scheme, slots), signal, background)

@@ -7,17 +7,22 @@ from typing import Any
 from .. import _native
 from .identity import ByValue
 
-_DUTY_STEP = 1e-3
+_DUTY_STEP = 1e-3  # the longest symbol, of 1,024 slots, gives any duty to within this
 
 
 class PAM(ByValue, _native.PulseAmplitude):
-    """One slot at one of `levels` evenly spaced levels from 0 to 1, Gray coded."""
+    """Pulse-amplitude modulation: one slot a symbol, Gray coded.
+
+    Args:
+        levels: how many. They are evenly spaced from 0 (dark) to 1 (the peak).
+    """
 
     def __init__(self, levels: int) -> None:
         super().__init__(levels)
 
     @property
     def levels(self) -> int:
+        """The number of levels."""
         return self.size
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
@@ -43,7 +48,9 @@ class OOK(PAM):
 class VPPM(ByValue, _native.VariablePulse):
     """Variable PPM: one pulse, at the start of the symbol for 0 and at its end for 1.
 
-    A symbol has the fewest slots that give the duty to within 0.001.
+    Args:
+        duty: the share of the symbol that is lit. A symbol has the fewest slots that give it to
+            within 0.001.
     """
 
     def __init__(self, duty: float) -> None:

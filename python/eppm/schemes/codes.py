@@ -14,9 +14,15 @@ from .identity import ByValue
 
 
 class Code(ByValue, _native.CyclicCode):
-    """A (Q, K, λ) code: Q codewords of Q slots, K of them lit, any two sharing λ.
+    """An EPPM code: Q codewords of Q slots, which form a (Q, K, λ) symmetric block design.
 
-    Codeword m has ones at (offset + m) mod Q. `catalogue()` lists the codes that exist.
+    Codeword m has ones at (offset + m) mod Q, where the offsets are a cyclic difference set.
+    `catalogue()` lists the codes that exist.
+
+    Args:
+        q: slots in a codeword, and the number of codewords.
+        k: lit slots in a codeword. The mean light is k / q of the peak.
+        lam: lit slots that any two codewords share.
     """
 
     def __init__(self, q: int, k: int, lam: int) -> None:
@@ -26,19 +32,29 @@ class Code(ByValue, _native.CyclicCode):
 
     @staticmethod
     def from_offsets(q: int, offsets: Iterable[int]) -> "Code":
-        """The code of your own difference set, which is verified."""
+        """The code of your own difference set, which is verified.
+
+        Args:
+            q: slots in a codeword.
+            offsets: the lit slots of codeword 0, each from 0 to q - 1.
+        """
         code = Code.__new__(Code)
         _native.CyclicCode.__init__(code, q, list(offsets))
         return code
 
     @staticmethod
     def ppm(q: int) -> "Code":
-        """Q-ary pulse-position modulation: the (Q, 1, 0) code."""
+        """Pulse-position modulation with `q` slots a symbol: the (Q, 1, 0) code."""
         return Code(q, 1, 0)
 
     @staticmethod
     def for_dimming(duty: float, *, tolerance: float = 0.0) -> "Code":
-        """The catalogue's code whose duty is nearest, or its shortest within `tolerance`."""
+        """The catalogue's code for a dimming level.
+
+        Args:
+            duty: the mean light that is wanted, as a share of the peak. The nearest code is taken.
+            tolerance: if any codes are this near to that duty, the shortest of them is taken.
+        """
         if not 0 < duty < 1:
             raise ValueError(f"duty must be between 0 and 1, not {duty}")
         checks.amount("tolerance", tolerance)

@@ -12,9 +12,12 @@ KINDS = ("I", "II", "II+idle")
 
 
 class Multilevel(ByValue, _native.MultilevelCode):
-    """Sums of a code's codewords, divided by n.
+    """Multilevel EPPM (MEPPM): each symbol is a sum of a code's codewords, divided by n.
 
-    Kind "I" takes n distinct codewords, "II" exactly n with repeats, and "II+idle" at most n.
+    Args:
+        code: the `Code` whose codewords are added.
+        n: codewords in a symbol.
+        kind: "I" takes n distinct codewords, "II" exactly n with repeats, and "II+idle" at most n.
     """
 
     def __init__(self, code: Code, n: int, kind: str) -> None:
@@ -25,11 +28,12 @@ class Multilevel(ByValue, _native.MultilevelCode):
 
     @property
     def code(self) -> Code:
+        """The code whose codewords are added."""
         return self._code
 
     @property
     def papr(self) -> float:
-        """No slot is lit by more than K distinct codewords, so type I may stay under 1.0."""
+        """Peak-to-average power ratio. Type I may peak under 1.0: K codewords light a slot."""
         peak = min(1, self.code.k / self.n) if self.kind == "I" else 1
         return peak / self.duty
 

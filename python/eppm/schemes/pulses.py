@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .. import _native, checks
 from .._native import Scheme
 from ..checks import Floats, Numbers
+from ..files.quantities import parse_quantity
 from .arrays import encode
 from .codes import Code
 from .multilevel import Multilevel, code_of
@@ -22,7 +23,7 @@ _BESSEL = np.array([1, 21, 210, 1260, 4725, 10395, 10395], dtype=float)
 
 def _first_root(function: Callable[[float], float], low: float, high: float) -> float:
     """Where a function that is positive at `low` and negative at `high` crosses zero."""
-    for _ in range(60):
+    for _ in range(60):  # more halvings than a double has bits
         middle = (low + high) / 2
         low, high = (middle, high) if function(middle) > 0 else (low, middle)
     return low
@@ -53,10 +54,16 @@ def bessel_duration(bandwidth: float) -> float:
 def bessel_pulse(v: int) -> Floats:
     """A sixth-order Bessel LED's impulse response up to its first zero crossing, which is T_LED.
 
-    It is integrated over v slots, and sums to v.
+    Args:
+        v: slots in T_LED. The response is integrated over each, and the v values sum to v.
     """
     v = checks.whole("v", v, 1, _native.MAX_OVERLAP)
     return v * np.diff(bessel_step(np.linspace(0, 1, v + 1)))
+
+
+def _seconds(led_time: float | str) -> float:
+    seconds = parse_quantity(led_time, "s") if isinstance(led_time, str) else led_time
+    return checks.positive("led_time", seconds)
 
 
 def _steps(scheme: Scheme) -> int:
@@ -73,7 +80,14 @@ def peak_level(
     *,
     permutation: PermutationLike | None = None,
 ) -> float:
-    """The brightest slot of any symbol, out of an overlapper with a gain of 1."""
+    """The brightest slot of any symbol, out of an overlapper with a gain of 1.
+
+    Args:
+        scheme: the modulation, of Q slots a symbol.
+        v: slots that one pulse lasts.
+        pulse: its shape, as v values. None is a rectangle.
+        permutation: the interleaver's, as slot numbers or a design, or None.
+    """
     base = scheme.code if isinstance(scheme, Multilevel) else scheme
     slots = encode(base, np.arange(base.size))
     if permutation is not None:
@@ -85,22 +99,36 @@ def peak_level(
 
 
 def led_count(scheme: Scheme, v: int, *, permutation: PermutationLike | None = None) -> int:
-    """N_LED: the most pulses of v slots that are on at once."""
+    """N_LED: the most pulses that are on at once, and so the on-off LEDs that are needed.
+
+    Args:
+        scheme: the modulation, of Q slots a symbol.
+        v: slots that one pulse lasts.
+        permutation: the interleaver's, as slot numbers or a design, or None.
+    """
     return round(peak_level(scheme, v, permutation=permutation) * _steps(scheme))
 
 
-def overlapped_rate(scheme: Scheme, v: int, led_time: float) -> float:
-    """The paper's bit rate, log2(size) v / (T_LED (Q + v - 1)), in bit/s."""
+def overlapped_rate(scheme: Scheme, v: int, led_time: float | str) -> float:
+    """The paper's bit rate, log2(size) v / (T_LED (Q + v - 1)), in bit/s.
+
+    Args:
+        scheme: the modulation, of Q slots a symbol.
+        v: slots that one pulse lasts.
+        led_time: T_LED, the length of the LED's pulse: seconds, or text such as "20ns".
+    """
     v = checks.whole("v", v, 1, _native.MAX_OVERLAP)
-    return (
-        math.log2(scheme.size)
-        * v
-        / (checks.positive("led_time", led_time) * (scheme.length + v - 1))
-    )
+    return math.log2(scheme.size) * v / (_seconds(led_time) * (scheme.length + v - 1))
 
 
 def overlapped_papr(scheme: Scheme, v: int, *, permutation: PermutationLike | None = None) -> float:
-    """Peak over mean with rectangular pulses. For a code, it is N_LED (Q + v - 1) / (v K)."""
+    """Peak over mean with rectangular pulses. For a code, it is N_LED (Q + v - 1) / (v K).
+
+    Args:
+        scheme: the modulation, of Q slots a symbol.
+        v: slots that one pulse lasts.
+        permutation: the interleaver's, as slot numbers or a design, or None.
+    """
     peak = peak_level(scheme, v, permutation=permutation)
     return peak * (scheme.length + v - 1) / (v * scheme.duty * scheme.length)
 
@@ -108,13 +136,22 @@ def overlapped_papr(scheme: Scheme, v: int, *, permutation: PermutationLike | No
 def overlapped_distance(
     scheme: Code | Multilevel,
     v: int,
-    led_time: float,
-    power: float,
+    led_time: float | str,
+    power: float | str,
     *,
     permutation: PermutationLike | None = None,
 ) -> float:
-    """The paper's minimum distance, T_LED P0 sqrt(K - λ) / (v N_LED), in joules."""
+    """The paper's minimum distance, T_LED P0 sqrt(K - λ) / (v N_LED), in joules.
+
+    Args:
+        scheme: the modulation, of Q slots a symbol.
+        v: slots that one pulse lasts.
+        led_time: T_LED, the length of the LED's pulse: seconds, or text such as "20ns".
+        power: P0, the peak power: watts, or text such as "40uW".
+        permutation: the interleaver's, as slot numbers or a design, or None.
+    """
     code = code_of(scheme)
     leds = led_count(scheme, v, permutation=permutation)
-    energy = checks.positive("led_time", led_time) * checks.amount("power", power)
+    watts = parse_quantity(power, "W") if isinstance(power, str) else power
+    energy = _seconds(led_time) * checks.amount("power", watts)
     return energy * math.sqrt(code.k - code.lam) / (v * leds)

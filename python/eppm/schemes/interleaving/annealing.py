@@ -14,12 +14,14 @@ from ...checks import Floats
 from ..codes import Code
 from .objectives import Objective
 
+# The cost is log2 of the sum over pairs of 2^score. The powers come from a table of whole numbers,
+# so that the sum is exact: in steps of 4%, down to 2^-26 of the worst pair.
 _STEPS_A_BIT = 16
 _WEIGHTS = np.array([round(2 ** (26 - i / _STEPS_A_BIT)) for i in range(28 * _STEPS_A_BIT)])
 
 
 def _log2(x: Floats) -> Floats:
-    """Within 0.01 of log2."""
+    """Within 0.01 of log2: a parabola that is exact at powers of two."""
     mantissa, exponent = np.frexp(x)
     past = 2 * mantissa - 1
     return exponent - 1 + past * (1.346 - 0.346 * past)
@@ -66,6 +68,7 @@ class _Chains:
         products = self._swapped(a, b)
         scores, worst, costs = self._judge(products)
         rise = costs - self.costs
+        # The Metropolis rule: take it with probability 2^(-rise / temperature).
         taken = np.flatnonzero(rise <= -temperature * _log2((words[2] + 0.5) / 2.0**52))
         a, b = a[taken], b[taken]
         for state in (self.orders, self._slots):
@@ -93,10 +96,14 @@ def anneal(
 ) -> list[int]:
     """The best permutation met: by its cost, or by its worst pair and how many tie with that."""
     pairs = code.q**2
+    # Enough swaps to try a short code thoroughly, capped so that a long one takes seconds. There
+    # are as many chains as keep the arrays in the cache.
     swaps = effort * min(20 * pairs**2, 300_000, 1_200_000_000 // (pairs * len(objective.forms)))
     count = max(1, min(128, 16_000 // pairs))
     chains = _Chains(code, objective, count, seed)
     rises = np.sort(np.abs(np.concatenate([chains.step(0) for _ in range(1 + 32 // count)])))
+    # The schedule is a rule of thumb. It starts where a typical bad swap is seldom taken, cooler
+    # for long codes, which get fewer swaps a slot, and falls as a cube to a hundredth of that.
     hot = 0.3 * rises[3 * rises.size // 4] / (1 + pairs / 4000)
     steps = int(swaps / count) + 1
     best = chains.best(by_worst_pair)

@@ -8,7 +8,7 @@ import numpy as np
 from ...checks import Floats, Numbers
 from ..codes import Code
 
-_SAME = 1e-9  # of the sum of the taps
+_SAME = 1e-9  # of the sum of the taps: margins this near differ only by rounding
 
 
 class Margin(NamedTuple):
@@ -30,6 +30,10 @@ def circulant(folded: Floats) -> Floats:
 
 
 def margin(code: Code, folded: Floats, permutation: Numbers) -> Margin:
+    """The least d_mj = (x_m H x_m - x_m H x_j) / (K - λ), and how many pairs m ≠ j are at it.
+
+    x are the `code`'s words under the `permutation`, and H is the circulant of the `folded` taps.
+    """
     sent = code.codewords[:, np.asarray(permutation)].astype(float)
     products = sent @ circulant(folded) @ sent.T
     distances = (np.diag(products)[:, None] - products) / (code.k - code.lam)

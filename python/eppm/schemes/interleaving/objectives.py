@@ -48,7 +48,11 @@ def _in_whole_numbers(form: Floats) -> tuple[Floats, float]:
 
 
 def _log2_tail(z: Floats) -> Floats:
-    """Roughly log2 of the normal tail beyond z, by arithmetic alone."""
+    """Roughly log2 of the normal tail Q(z), by arithmetic alone.
+
+    Ahead of zero, it is the usual fit of an exponential of a quadratic, through Q(0) = 1/2. Behind,
+    it rises smoothly to a probability of 1.
+    """
     ahead, behind = np.maximum(z, 0), np.minimum(z, 0)
     return -(1 + ahead * (1.034 + 0.6 * ahead)) / (1 + behind * (behind - 1))
 
@@ -88,7 +92,11 @@ class _Reception:
 
 
 class LikelihoodObjective:
-    """The union of pairwise errors for `ml_decoder`, with Gaussian noise and right feedback."""
+    """The union of pairwise errors for `ml_decoder`, with Gaussian noise and right feedback.
+
+    A pair's error is Q(d / 2), where d² sums, over slots, the squared difference of the two
+    symbols' mean counts over the slot's variance.
+    """
 
     def __init__(self, reception: _Reception) -> None:
         seen = reception.counts[: reception.own + 1] / np.sqrt(reception.variance)[:, None]
@@ -103,7 +111,10 @@ class LikelihoodObjective:
 
 
 class CorrelatorObjective:
-    """The union of pairwise errors for the correlator, with other symbols' light as noise."""
+    """The union of pairwise errors for the correlator, with other symbols' light as noise.
+
+    A pair's error is Q(the mean of z_m - z_j over its standard deviation), when m is sent.
+    """
 
     def __init__(self, reception: _Reception, code: Code, pulse: Floats) -> None:
         spreading = np.array([np.convolve(row, pulse) for row in np.eye(code.q)]).T
