@@ -200,7 +200,7 @@ void check_hostile_headers()
         floats light = modem->write(fields), samples;
         for (size_t left = below(4000); left--;)
             light.push_back(below(3) / 2.0f);
-        slot_shaper(2).shape(light, samples);
+        slot_shaper(air_format_1(), 2).shape(light, samples);
         expect(receive(sink, samples).empty(), "no packet from a bare header");
     }
     expect(sink.counts().bad_headers + sink.counts().bad_crcs == tries, "each header is counted");

@@ -3,16 +3,33 @@
 
 #include "kernels/link/format/spline.h"
 #include <algorithm>
+#include <cmath>
 
 namespace gr::eppm::link
 {
 
-void slot_shaper::shape(const floats& light, floats& samples)
+slot_shaper::slot_shaper(const air_format& format, double samples_per_slot)
+    : d_ratio(samples_per_slot)
 {
-    d_ratio < 1 ? share(light, samples) : average(light, samples);
+    if (d_ratio < 1)
+        d_weighting = weighting::spline;
+    else if (format.version > 1 && std::abs(d_ratio / std::round(d_ratio) - 1) > 1e-9)
+        d_weighting = weighting::triangle;
 }
 
-void slot_shaper::average(const floats& light, floats& samples)
+void slot_shaper::shape(const floats& light, floats& samples)
+{
+    switch (d_weighting) {
+    case weighting::box:
+        return add_boxes(light, samples);
+    case weighting::triangle:
+        return add_triangles(light, samples);
+    case weighting::spline:
+        return add_splines(light, samples);
+    }
+}
+
+void slot_shaper::add_boxes(const floats& light, floats& samples)
 {
     size_t at = samples.size();
     samples.resize(at + static_cast<size_t>(light.size() * d_ratio) + 3);
@@ -28,7 +45,28 @@ void slot_shaper::average(const floats& light, floats& samples)
     samples.resize(at);
 }
 
-void slot_shaper::share(const floats& light, floats& samples)
+void slot_shaper::add_triangles(const floats& light, floats& samples)
+{
+    // Light at u, from 0 to 1 between two samples, gives 1 - u to the first and u to the second.
+    const auto add = [this](double slot, double end) {
+        const double area = slot * (end - d_filled), middle = (end + d_filled) / 2;
+        d_light[0] += area * (1 - middle);
+        d_light[1] += area * middle;
+        d_filled = end;
+    };
+    for (const float slot : light) {
+        double end = d_filled + d_ratio;
+        for (; end >= 1; --end) {
+            add(slot, 1);
+            samples.push_back(static_cast<float>(d_light[0]));
+            d_light = {d_light[1]};
+            d_filled = 0;
+        }
+        add(slot, end);
+    }
+}
+
+void slot_shaper::add_splines(const floats& light, floats& samples)
 {
     for (const float slot : light) {
         if (slot != 0) {
@@ -47,7 +85,9 @@ void slot_shaper::share(const floats& light, floats& samples)
 
 void slot_shaper::flush(floats& samples)
 {
-    const size_t begun = d_ratio < 1 ? d_light.size() : d_filled > 0;
+    const size_t begun = d_weighting == weighting::box        ? d_filled > 0
+                         : d_weighting == weighting::triangle ? 2
+                                                              : 4;
     samples.insert(samples.end(), d_light.begin(), d_light.begin() + begun);
     d_filled = 0;
     d_light = {};

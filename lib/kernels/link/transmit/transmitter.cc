@@ -47,7 +47,7 @@ drive drive::checked() const
 }
 
 transmitter::transmitter(const packet_settings& given)
-    : d_frames(format_of(given), given), d_shaper(given.samples_per_slot),
+    : d_frames(format_of(given), given), d_shaper(d_frames.format(), given.samples_per_slot),
       d_predistortion(checked_predistortion(given.predistortion)), d_continuous(given.continuous),
       d_padding(kernels::check_range("padding", given.padding, 0, 1 << 30)),
       d_next_levels(drive{given.amplitude, given.bias}.checked()), d_levels(d_next_levels)

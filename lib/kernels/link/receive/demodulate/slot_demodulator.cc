@@ -31,6 +31,8 @@ public:
           d_search(pace + pace / 2 + 2), // Through a slow LED, an opening may be timed a chip off.
           d_inverted(lock.filter.inverted()), d_symbol(d_plan.symbols.slots())
     {
+        if (pace >= 4 && lock.snr < 10)
+            d_half_opening = 0.5 * pace * lock.chips.size();
     }
 
     bool read() override
@@ -87,12 +89,26 @@ private:
         if (!d_input.has(d_guess.at(d_plan.training + training_reach(d_search))))
             return false;
         const floats known = v2::training_slots(d_plan.training, d_plan.fields.level);
-        d_filter = train_equaliser(d_input, d_guess, d_search, known, feedback_worth(d_plan));
+        d_filter = train_equaliser(d_input, training_grid(known), known, feedback_worth(d_plan));
         d_start = d_filter.clock->grid().at(-0.5 * d_plan.training);
         d_light.assign(known.end() - memory, known.end());
         d_soft.resize(d_plan.count * d_plan.symbols.coded_bits());
         d_demapper = make_demapper(d_plan, has_feedback() ? prepare_feedback() : floats());
         return true;
+    }
+
+    //! In noise, an opening gives its own middle far better than its rate. So the rate is taken
+    //! from there to the middle of the training. Where the SNR is high, an LED's lopsided pulse
+    //! would spoil that.
+    slot_grid training_grid(const floats& known) const
+    {
+        const slot_grid grid = align_training(d_input, d_guess, d_search, known);
+        if (!d_half_opening)
+            return grid;
+        const double middle = known.size() / 2.0;
+        const double change = (grid.start - d_guess.start) / (*d_half_opening + middle);
+        const double period = grid.period + limited(change, 2e-3 * grid.period);
+        return {grid.at(middle) - middle * period, period};
     }
 
     //! Returns what each slot of a symbol adds to its own block.
@@ -181,6 +197,7 @@ private:
     slot_grid d_guess; // Of the training slots.
     size_t d_search;
     bool d_inverted;
+    std::optional<double> d_half_opening; // In slots, if the rate is to be taken across it.
 
     trained_equaliser d_filter;
     std::unique_ptr<demapper> d_demapper;

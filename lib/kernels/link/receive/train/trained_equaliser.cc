@@ -58,30 +58,6 @@ floats sample(const sampler& input, slot_grid grid, double first, size_t count)
     return values;
 }
 
-//! Moves `grid` to the peak of the channel's response, to half a slot.
-slot_grid align(const sampler& input, slot_grid grid, size_t search, floats known)
-{
-    const float level = mean(known.data(), known.size());
-    for (auto& slot : known)
-        slot -= level;
-    double best = 0;
-    float peak = 0;
-    for (const double phase : {0.0, 0.5}) {
-        floats values = sample(input, grid, phase - search, known.size() + 2 * search);
-        const float offset = mean(values.data(), values.size());
-        for (auto& value : values)
-            value -= offset;
-        for (size_t shift = 0; shift < 2 * search; ++shift) {
-            const float match = std::abs(dot(&values[shift], known.data(), known.size()));
-            if (match > peak) {
-                peak = match;
-                best = phase + shift - search;
-            }
-        }
-    }
-    return {grid.at(best), grid.period};
-}
-
 trained_equaliser fit(const sampler& input, slot_grid grid, const floats& target,
                       double feedback_worth)
 {
@@ -127,16 +103,38 @@ timing_error trained_equaliser::timing(const slot_values& values, const float* e
     return error;
 }
 
-double training_reach(size_t search) { return search + reach + 2 * max_passes + 2; }
+slot_grid align_training(const sampler& input, slot_grid grid, size_t search, floats known)
+{
+    const float level = mean(known.data(), known.size());
+    for (auto& slot : known)
+        slot -= level;
+    double best = 0;
+    float peak = 0;
+    for (const double phase : {0.0, 0.5}) {
+        floats values = sample(input, grid, phase - search, known.size() + 2 * search);
+        const float offset = mean(values.data(), values.size());
+        for (auto& value : values)
+            value -= offset;
+        for (size_t shift = 0; shift < 2 * search; ++shift) {
+            const float match = std::abs(dot(&values[shift], known.data(), known.size()));
+            if (match > peak) {
+                peak = match;
+                best = phase + shift - search;
+            }
+        }
+    }
+    return {grid.at(best), grid.period};
+}
 
-trained_equaliser train_equaliser(const sampler& input, slot_grid guess, size_t search,
-                                  const floats& known, double feedback_worth)
+double training_reach(size_t search) { return search + reach + 2 * max_passes + 4; }
+
+trained_equaliser train_equaliser(const sampler& input, slot_grid grid, const floats& known,
+                                  double feedback_worth)
 {
     const size_t count = known.size() - settling;
     const floats target = without_drift(known);
     floats expected(count);
     slot_values piece;
-    slot_grid grid = align(input, guess, search, known);
     for (int pass = 1;; ++pass) {
         trained_equaliser made = fit(input, grid, target, feedback_worth);
         kernels::fir(&known[settling], count, made.response, 0, expected.data());

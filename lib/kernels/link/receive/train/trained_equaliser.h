@@ -29,16 +29,18 @@ struct trained_equaliser {
     std::optional<double> zero_crossing_bias;
 };
 
-//! How far train_equaliser() reads before the known slots and after them, in slots.
+//! The grid, within `search` slots of `grid`, on which `input` best matches the `known` slots. That
+//! is the peak of the channel's response, to half a slot.
+slot_grid align_training(const sampler& input, slot_grid grid, size_t search, floats known);
+
+//! How far that and train_equaliser() read before the known slots and after them, in slots.
 double training_reach(size_t search);
 
-/*!
- * Trains on `known` slots, which lie within `search` slots of `guess` in `input`.
- *
- * It has feedback only if that raises the SNR by more than the factor `feedback_worth`, since a
- * wrong decision then spreads. Infinity rules feedback out.
- */
-trained_equaliser train_equaliser(const sampler& input, slot_grid guess, size_t search,
-                                  const floats& known, double feedback_worth);
+//! Trains on the `known` slots of `input`, which lie about on `grid`.
+//!
+//! It has feedback only if that raises the SNR by more than the factor `feedback_worth`, since a
+//! wrong decision then spreads. Infinity rules feedback out.
+trained_equaliser train_equaliser(const sampler& input, slot_grid grid, const floats& known,
+                                  double feedback_worth);
 
 } // namespace gr::eppm::link
