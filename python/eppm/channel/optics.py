@@ -8,17 +8,18 @@ from dataclasses import dataclass, fields
 from ..checks import Numbers
 from ..files import FilePath
 from .responses import ImpulseResponse, load_cir, shape_taps
-from .room.parts import describe
 from .room.response import RoomResponse
-from .room.room import Lighting, Room, lighting
+from .room.room import Lighting, Room, lighting, received
+from .room.tracing import Effort, error_of_shape
+from .room.values import describe
 from .taps import Sampling, Taps
 from .units import Quantity
 
 
 @functools.lru_cache(maxsize=64)
 def _response(room: Room) -> RoomResponse:
-    """A sweep asks for the same room at each of its points."""
-    response = room.response()
+    """A sweep asks for the same room at each of its points. A link does not tell bounces apart."""
+    response = RoomResponse(received(room, Effort(), error_of_shape), room.power, None)
     if not response.power:
         at = describe(room.receiver.position)
         warnings.warn(f"no light reaches the receiver at {at}", stacklevel=1)
@@ -72,4 +73,4 @@ class Optics:
         if self.room is None:
             return None
         room = self.room if isinstance(self.room, Room) else Room.load(self.room)
-        return room if self.at is None else room.at(self.at)
+        return room.at(self.at)

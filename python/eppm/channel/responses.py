@@ -61,7 +61,7 @@ class ImpulseResponse:
         return math.sqrt(self._mean((self.times - self.mean_delay) ** 2))
 
     def _mean(self, values: Floats) -> float:
-        return float(np.average(values, weights=self.gains)) if self.gain else math.nan
+        return float((values * self.gains).sum() / gain) if (gain := self.gain) else math.nan
 
     def taps(
         self,

@@ -3,6 +3,7 @@
 #include "kernels/channel/room/rays.h"
 #include "kernels/channel/random.h"
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/channel/room/rays.cc"
@@ -17,13 +18,14 @@ namespace
 {
 
 // Point i of the lattice has coordinate d at frac(reversed(i) multiplier^d / 2^32 + shift), so that
-// every aligned run of 2^m points is a Korobov lattice.
-constexpr uint32_t lattice_multiplier = 17797;
+// every aligned run of 2^m points is a Korobov lattice. Of seven multipliers tried in the shipped
+// rooms, this one gave the least scatter.
+constexpr uint32_t lattice_multiplier = 1267;
 
-// A bounce deserves rays in proportion to the root of its light. So after the first few, half of
-// the rays are dropped, and the others count double, each time the light falls to a quarter.
+// A bounce deserves rays in proportion to the root of its light. So after the first few, the rays
+// are halved when the light is down to this, and again each time it falls to a quarter.
 constexpr int full_bounces = 3;
-constexpr double first_thinning = 0.25;
+constexpr double first_thinning = 0.125;
 // What is left at this share changes the delay spread by about 1e-4 of itself.
 constexpr double spent = 1e-6;
 
@@ -35,11 +37,11 @@ uint32_t reversed(uint32_t word)
     return out;
 }
 
-//! The two coordinates that choose one direction of each ray in a batch.
-class lattice_plane
+//! A bounce's coordinates for each ray of a batch: two for its direction, and one for thinning.
+class lattice_slice
 {
 public:
-    HWY_INLINE explicit lattice_plane(const batch& which)
+    HWY_INLINE explicit lattice_slice(const batch& which)
         : d_which(which), d_offset(reversed(which.number * rays_a_batch))
     {
         static const auto order = [] {
@@ -53,9 +55,9 @@ public:
 
     HWY_INLINE void next()
     {
-        d_steps[0] = d_planes ? d_steps[1] * lattice_multiplier : 1;
-        d_steps[1] = d_steps[0] * lattice_multiplier;
-        d_words = philox(d_which.seed, sequence::rays, uint64_t{d_which.stream} << 32 | d_planes++);
+        for (uint32_t& step : d_steps)
+            step = std::exchange(d_power, d_power * lattice_multiplier);
+        d_words = philox(d_which.seed, sequence::rays, uint64_t{d_which.stream} << 32 | d_slices++);
     }
 
     //! Strictly between 0 and 1.
@@ -68,14 +70,13 @@ public:
         return (whole + splat(0.5f)) * splat(0x1p-23f);
     }
 
-    HWY_INLINE bool coin() const { return d_words[2] & 1; }
-
 private:
     const batch& d_which;
     const uint32_t* d_order;
     uint32_t d_offset;
-    uint32_t d_planes = 0;
-    uint32_t d_steps[2] = {};
+    uint32_t d_slices = 0;
+    uint32_t d_power = 1;
+    uint32_t d_steps[3] = {};
     std::array<uint32_t, 4> d_words = {};
 };
 
@@ -132,16 +133,32 @@ HWY_INLINE void join(const scene& room, float margin, const terminal& to, float 
     hn::Store(hn::ConvertTo(di, length * splat(1 / bin)), di, rays.bin + i);
 }
 
-//! Adds one bounce of n rays to the tally, in their order. Returns their mean light.
-HWY_INLINE double add_up(const ray_state& rays, size_t first, size_t n, double weight, int bounce,
-                         tally& sums)
+//! Keeps one ray of each pair, by its share of their light, and gives it the mean of that light.
+HWY_INLINE void thin(const lattice_slice& slice, size_t n, ray_state& rays)
 {
-    const size_t bins = 1 + *std::max_element(rays.bin + first, rays.bin + first + n);
+    for (size_t i = 0; i < n; i += lanes) {
+        const VF own = hn::Load(df, rays.light + i), both = own + hn::Load(df, rays.light + n + i);
+        const MF stays = slice.coordinate(2, i) * both < own;
+        hn::Store(both * splat(0.5f), df, rays.light + i);
+        for (float* row : {rays.position[0], rays.position[1], rays.position[2], rays.normal[0],
+                           rays.normal[1], rays.normal[2], rays.length, rays.first_density})
+            hn::Store(hn::IfThenElse(stays, hn::Load(df, row + i), hn::Load(df, row + n + i)), df,
+                      row + i);
+    }
+}
+
+//! Adds one bounce of n rays to the tally, in their order. Returns their mean light.
+HWY_INLINE double add_up(const ray_state& rays, size_t n, double weight, int bounce, tally& sums)
+{
+    VI last = hn::Zero(di);
+    for (size_t i = 0; i < n; i += lanes)
+        last = hn::Max(last, hn::Load(di, rays.bin + i));
+    const size_t bins = 1 + hn::GetLane(hn::MaxOfLanes(di, last));
     sums.by_length.resize(std::max(sums.by_length.size(), bins));
     sums.by_bounce.resize(std::max<size_t>(sums.by_bounce.size(), bounce));
     double* by_length = sums.by_length.data();
     double total = 0, light = 0;
-    for (size_t i = first; i < first + n; i++) {
+    for (size_t i = 0; i < n; i++) {
         const double share = weight * rays.share[i];
         by_length[rays.bin[i]] += share;
         total += share;
@@ -160,22 +177,20 @@ void follow(const scene& room, const terminal& from, const terminal& to, const b
     ray_state rays;
     std::fill_n(rays.length, rays_a_batch, 0.0f);
     std::fill_n(rays.light, rays_a_batch, 1.0f);
-    lattice_plane plane(which);
-    size_t first = 0, n = rays_a_batch;
+    lattice_slice slice(which);
+    size_t n = rays_a_batch;
     double light = 1;
     for (int bounce = 1; bounce <= which.bounces; bounce++) {
-        plane.next();
+        slice.next();
         if (bounce > full_bounces) {
             if (light < spent)
                 return;
             if (const double kept = 1.0 * n / rays_a_batch;
-                n > max_lanes && light < first_thinning * kept * kept) {
-                n /= 2;
-                first += plane.coin() ? n : 0;
-            }
+                n > max_lanes && light < first_thinning * kept * kept)
+                thin(slice, n /= 2, rays);
         }
-        for (size_t i = first; i < first + n; i += lanes) {
-            const VF u = plane.coordinate(0, i), v = plane.coordinate(1, i);
+        for (size_t i = 0; i < n; i += lanes) {
+            const VF u = slice.coordinate(0, i), v = slice.coordinate(1, i);
             if (bounce == 1) {
                 const emission sent = emit(from, u, v);
                 const VF slant = fly(room, margin, splat(from.position), sent.direction, rays, i);
@@ -185,9 +200,9 @@ void follow(const scene& room, const terminal& from, const terminal& to, const b
                 fly(room, margin, load(rays.position, i), direction, rays, i);
             }
         }
-        for (size_t i = first; i < first + n; i += lanes)
+        for (size_t i = 0; i < n; i += lanes)
             join(room, margin, to, which.bin, rays, i);
-        light = add_up(rays, first, n, which.weight * rays_a_batch / (n * M_PI), bounce, sums);
+        light = add_up(rays, n, which.weight * rays_a_batch / (n * M_PI), bounce, sums);
     }
     sums.unfinished += which.weight * light * rays_a_batch / 2; // the other direction has its half
 }

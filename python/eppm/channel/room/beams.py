@@ -12,6 +12,8 @@ import numpy as np
 from ..._native import rooms as native
 from ...checks import Floats
 
+Angles: TypeAlias = float | Floats
+
 _RINGS, _SECTORS = 512, 128  # at worst 0.35° and 2.8°, which is finer than makers measure
 _DARK = 1e-9  # of the peak: a narrow Lambertian beam's table ends here
 
@@ -37,8 +39,8 @@ class Cosine:
         """The integral of the intensity over all directions."""
         return 2 * math.pi * (1 - math.cos(self.limit) ** (self.order + 1)) / (self.order + 1)
 
-    def intensity(self, theta: Floats, phi: Floats) -> Floats:
-        return np.where(theta <= self.limit, np.maximum(np.cos(theta), 0) ** self.order, 0.0)
+    def intensity(self, theta: Angles, phi: Angles) -> Floats:
+        return np.asarray((theta <= self.limit) * np.abs(np.cos(theta)) ** self.order)
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Photometry:
         """In lumens."""
         return tabulated(self).flux
 
-    def intensity(self, theta: Floats, phi: Floats) -> Floats:
+    def intensity(self, theta: Angles, phi: Angles) -> Floats:
         phi = self.phis[0] + (phi - self.phis[0]) % (2 * math.pi)
         (i, u), (j, v) = _between(self.phis, phi), _between(self.thetas, theta)
         near, far = (
@@ -81,7 +83,7 @@ class Photometry:
         return np.where(measured, (1 - u) * near + u * far, 0.0)
 
 
-def _between(grid: Floats, values: Floats) -> tuple[np.ndarray, Floats]:
+def _between(grid: Floats, values: Angles) -> tuple[np.ndarray, Floats]:
     """The step of the grid that each value is in, and how far along it."""
     position = np.interp(values, grid, np.arange(grid.size))
     index = np.minimum(np.asarray(position).astype(int), grid.size - 2)
@@ -118,5 +120,5 @@ def axes(direction: tuple[float, float, float], rotation: float = 0.0) -> Floats
 
 def share_towards(beam: Beam, frame: Floats, way: Floats) -> float:
     """The share of a beam's flux, per steradian, along `way`. `frame` is from `axes`."""
-    x, y, z = frame @ way
-    return float(beam.intensity(np.arctan2(math.hypot(x, y), z), np.arctan2(y, x))) / beam.flux
+    x, y, z = (frame @ way).tolist()
+    return float(beam.intensity(math.atan2(math.hypot(x, y), z), math.atan2(y, x))) / beam.flux

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Luminaires' photometry in the IES LM-63 format, editions 1986 to 2019, type C."""
 
+import functools
 import re
 import unicodedata
 import warnings
@@ -10,8 +11,8 @@ import numpy as np
 
 from ...checks import Floats
 from .beams import Photometry, tabulated
-from .parts import naming
 from .room_files import read_small
+from .values import naming
 
 _MOST_BYTES = 20_000_000  # every quarter of a degree, in both angles, takes half of this
 
@@ -120,5 +121,15 @@ def parse_ies(text: str) -> Photometry:
 
 
 def read_ies(path: Path) -> Photometry:
+    """Lamps of one make share a file, and GRC loads a room at every edit, so it is read once."""
+    try:
+        status = path.stat()
+        return _read(path, (status.st_dev, status.st_ino, status.st_size, status.st_ctime_ns))
+    except OSError as error:
+        raise ValueError(f"{path}: {error.strerror}") from None
+
+
+@functools.lru_cache(maxsize=16)
+def _read(path: Path, state: tuple[int, ...]) -> Photometry:
     with naming(path):
         return parse_ies(read_small(path, _MOST_BYTES))

@@ -5,7 +5,7 @@ import numpy as np
 
 from ...checks import Floats
 from ..responses import ImpulseResponse
-from .tracing import Light, error_of_all, standard_error
+from .tracing import DIRECT, Light, error_of_all, standard_error
 
 
 class RoomResponse(ImpulseResponse):
@@ -13,31 +13,47 @@ class RoomResponse(ImpulseResponse):
 
     Its gains are shares of all the lamps' radiant power. Each line of sight is a bin of its own,
     at its exact time. If no light arrives, `gain` is 0, and `mean_delay` and `spread` are NaN.
-
-    Attributes:
-        power: what the receiver gathers with the lamps fully on, in watts.
-        power_by_bounce: its parts, in watts, with the direct light first.
-        error_by_bounce: the standard error of each part, in watts.
-        precision: the largest relative standard error of the power, the mean delay, the spread,
-            each of the first three bounces, and the later ones together.
-        rays: how many were traced.
     """
 
     _dropped = 1e-4  # of the light: taps for the rest of the tail would cost more than all others
 
     def __init__(self, light: Light, sent: float, bounces: int | None) -> None:
-        binned = (np.arange(light.reflected.size) + 0.5) * light.bin_time
         # Lamps at one distance, to 0.1 ps, make one bin.
-        times = np.append(light.direct_times.round(13), binned)
-        self.times, index = np.unique(times, return_inverse=True)
-        self.gains = np.bincount(index, np.append(light.direct, light.reflected)) / (sent or 1)
-        by_bounce = light.estimates.by_bounce
-        if bounces is None:
-            by_bounce = by_bounce[:, : 1 + np.flatnonzero(by_bounce.any(axis=0)).max(initial=0)]
-        else:
-            by_bounce = np.pad(by_bounce, ((0, 0), (0, bounces + 1 - by_bounce.shape[1])))
-        self.power_by_bounce: Floats = by_bounce.mean(axis=0)
-        self.error_by_bounce: Floats = np.append(0, standard_error(by_bounce[:, 1:]))
-        self.power = float(self.power_by_bounce.sum())
-        self.precision = error_of_all(light.estimates)
-        self.rays = light.rays
+        direct_times, index = np.unique(light.direct_times.round(13), return_inverse=True)
+        times = np.append(direct_times, (np.arange(light.reflected.size) + 0.5) * light.bin_time)
+        watts = np.append(np.bincount(index, light.direct), light.reflected)
+        order = times.argsort(kind="stable")
+        self.times, self.gains = times[order], watts[order] / (sent or 1)
+        self._light, self._bounces = light, bounces
+
+    @property
+    def power(self) -> float:
+        """What the receiver gathers with the lamps fully on, in watts."""
+        return self._light.total
+
+    @property
+    def power_by_bounce(self) -> Floats:
+        """The parts of `power`, in watts, with the direct light first."""
+        return np.asarray(self._by_bounce().mean(axis=0))
+
+    @property
+    def error_by_bounce(self) -> Floats:
+        """The standard error of each of those parts, in watts."""
+        return np.append(0, standard_error(self._by_bounce()[:, 1:]))
+
+    @property
+    def precision(self) -> float:
+        """The largest relative standard error of the power, the mean delay, the spread, each of
+        the first three bounces, and the later ones together."""
+        return error_of_all(self._light.estimates)
+
+    @property
+    def rays(self) -> int:
+        """How many were traced."""
+        return self._light.rays
+
+    def _by_bounce(self) -> Floats:
+        watts = self._light.estimates[:, DIRECT:]
+        if self._bounces is None:
+            return watts[:, : 1 + np.flatnonzero(watts.any(axis=0)).max(initial=0)]
+        return np.pad(watts, ((0, 0), (0, self._bounces + 1 - watts.shape[1])))

@@ -2,7 +2,6 @@
 """A room, and the light at its receiver."""
 
 import copy
-import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,23 +12,11 @@ from ..._native import rooms as native
 from ...checks import Numbers
 from ...files import FilePath
 from ..units import Quantity
-from .ies import read_ies
-from .parts import (
-    Box,
-    Lamp,
-    Point,
-    Receiver,
-    Table,
-    describe,
-    naming,
-    point,
-    reflectivities,
-    unit_vector,
-    within,
-)
+from .parts import Box, Lamp, Receiver
 from .response import RoomResponse
 from .room_files import read_room, room_file
 from .tracing import PRECISION, Effort, Estimates, Light, Shell, error_of_all, error_of_total, trace
+from .values import Point, Table, describe, naming, point, reflectivities, unit_vector, within
 
 _SHORTEST, _LONGEST = 0.1, 200.0  # metres a side: rays are traced in single precision
 _METER_AREA = 1e-6  # m² of the lux meter, which is a point
@@ -110,10 +97,9 @@ class Room:
                 _check_inside(self, "its corner", box.low)
                 _check_inside(self, "its far corner", box.high)
             vars(self)["boxes"] += (box,)
-        read = functools.cache(read_ies)  # lamps of one make share their file
         for number, table in enumerate(lamps, 1):
             with naming(f"lamp {number}"):
-                lamp = Lamp.of(table, read)
+                lamp = Lamp.of(table)
                 check_free(self, "its position", lamp.position)
             vars(self)["lamps"] += (lamp,)
         with naming("receiver"):
@@ -130,15 +116,17 @@ class Room:
         vars(room)["files"] = (file, *room.files)
         return room
 
-    def at(self, position: Numbers | str, direction: Numbers | str | None = None) -> "Room":
+    def at(self, position: Numbers | str | None, direction: Numbers | str | None = None) -> "Room":
         """The same room with its receiver moved. Inside a box, no light reaches it.
 
         Args:
-            position: x, y and z, in metres.
+            position: x, y and z, in metres. None leaves it as it is.
             direction: where it faces, as a vector of any length. None leaves it as it is.
         """
-        receiver = replace(self.receiver, position=point("the receiver's position", position))
-        _check_inside(self, "the receiver's position", receiver.position)
+        receiver = self.receiver
+        if position is not None:
+            receiver = replace(receiver, position=point("the receiver's position", position))
+            _check_inside(self, "the receiver's position", receiver.position)
         if direction is not None:
             receiver = replace(receiver, direction=unit_vector(direction))
         moved = copy.copy(self)

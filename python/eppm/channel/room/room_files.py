@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ...files import FilePath
-from ...files.text import read_text
-from .parts import check_keys
+from ...files.text import decode_text
+from .values import check_keys
 
 VERSION = 1
 
@@ -41,7 +41,7 @@ def read_small(path: Path, most_bytes: int) -> str:
     """The text of a file, unless it is far too long to be what it should."""
     if path.stat().st_size > most_bytes or path.is_char_device():
         raise ValueError(f"it is over the limit of {most_bytes // 10**6} MB for this kind of file")
-    return read_text(path)
+    return decode_text(path.read_bytes())  # no label is used, so a guessed code page does no harm
 
 
 def _parsed(text: str) -> dict[str, Any]:

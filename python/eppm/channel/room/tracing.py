@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from ..._native import rooms as native
 from ...checks import Floats
 from ..budget import LIGHT_SPEED
 from .beams import axes, share_towards, tabulated
-from .parts import Box, Lamp, Point, Receiver
+from .parts import Box, Lamp, Receiver
+from .values import Point
 
 PRECISION = 0.002  # so that 1% is five standard errors
 
@@ -54,16 +55,10 @@ class Effort:
             raise ValueError(f"precision must be a share, such as 0.002, not {self.precision}")
 
 
-class Estimates(NamedTuple):
-    """One value of each for every replica: the independent runs whose mean is the result."""
-
-    by_bounce: Floats  # the direct light first
-    mean_delay: Floats
-    spread: Floats
-
-    @property
-    def total(self) -> Floats:
-        return np.asarray(self.by_bounce.sum(axis=1))
+# The estimates are a table, with a row for each replica: the independent runs whose mean is the
+# result. Its columns are these, and then the direct light and each bounce.
+TOTAL, MEAN_DELAY, SPREAD, DIRECT = range(4)
+Estimates: TypeAlias = Floats
 
 
 class Light(NamedTuple):
@@ -78,34 +73,36 @@ class Light(NamedTuple):
 
     @property
     def total(self) -> float:
-        return float(self.estimates.total.mean())
+        return float(self.estimates[:, TOTAL].mean())
 
 
 def standard_error(values: Floats) -> Floats:
     """Of the mean over the replicas."""
-    return np.asarray(values.std(axis=0, ddof=1) / math.sqrt(len(values)))
+    n = len(values)
+    deviations = values - values.sum(axis=0) / n
+    return np.asarray(np.sqrt((deviations * deviations).sum(axis=0) / (n * (n - 1))))
 
 
-def _relative_error(values: Floats, floor: float = 0.0) -> float:
-    scale = np.maximum(values.mean(axis=0), floor + 1e-300)
-    return float((standard_error(values) / scale).max(initial=0))
+def _relative_error(values: Floats, floor: float = 1e-300) -> float:
+    scale = np.maximum(values.sum(axis=0) / len(values), floor)
+    return float((standard_error(values) / scale).max())
 
 
 def error_of_total(estimates: Estimates) -> float:
-    return _relative_error(estimates.total)
+    return _relative_error(estimates[:, TOTAL])
 
 
 def error_of_shape(estimates: Estimates) -> float:
     """The largest relative standard error of the total, the mean delay and the spread."""
-    times = np.column_stack([estimates.mean_delay, estimates.spread])
-    return max(error_of_total(estimates), _relative_error(times, 1e-12))
+    return _relative_error(estimates[:, :DIRECT])
 
 
 def error_of_all(estimates: Estimates) -> float:
     """As `error_of_shape`, with the first bounces and the sum of the later ones."""
-    first, later = np.split(estimates.by_bounce[:, 1:], [_HELD_BOUNCES], axis=1)
+    first, later = np.split(estimates[:, DIRECT + 1 :], [_HELD_BOUNCES], axis=1)
     parts = np.column_stack([first, later.sum(axis=1)])
-    return max(error_of_shape(estimates), _relative_error(parts, _FAINT * parts.mean(axis=0).sum()))
+    faint = _FAINT * parts.mean(axis=0).sum() + 1e-300
+    return max(error_of_shape(estimates), _relative_error(parts, faint))
 
 
 def _frame(lamp: Lamp) -> Floats:
@@ -131,19 +128,22 @@ def _direct_gain(lamp: Lamp, receiver: Receiver) -> float:
 
 
 def _padded_sum(a: Floats, b: Floats) -> Floats:
-    short, long = sorted((a, b), key=lambda each: each.shape[-1])
-    total = long.copy()
-    total[..., : short.shape[-1]] += short
-    return total
+    """The sum, in place of the longer."""
+    short, long = (a, b) if a.shape[-1] <= b.shape[-1] else (b, a)
+    long[..., : short.shape[-1]] += short
+    return long
 
 
 def _estimates(times: Floats, direct: Floats, table: Floats) -> Estimates:
     """`table` is as the tracer gives it: two moments of the path's length, then the bounces."""
-    by_bounce = np.column_stack([np.full(len(table), direct.sum()), table[:, 2:]])
-    total = by_bounce.sum(axis=1) + 1e-300
-    mean = (direct @ times + table[:, 0] / LIGHT_SPEED) / total
+    estimates = np.empty((len(table), DIRECT + table.shape[1] - 1))
+    estimates[:, DIRECT], estimates[:, DIRECT + 1 :] = direct.sum(), table[:, 2:]
+    estimates[:, TOTAL] = total = estimates[:, DIRECT:].sum(axis=1)
+    total = total + 1e-300
+    estimates[:, MEAN_DELAY] = mean = (direct @ times + table[:, 0] / LIGHT_SPEED) / total
     square = (direct @ times**2 + table[:, 1] / LIGHT_SPEED**2) / total
-    return Estimates(by_bounce, mean, np.sqrt(np.maximum(square - mean**2, 0)))
+    estimates[:, SPREAD] = np.sqrt(np.maximum(square - mean**2, 0))
+    return estimates
 
 
 def trace(
