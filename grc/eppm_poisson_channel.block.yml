@@ -31,6 +31,11 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'none' if receiver_noise else 'part' }
+- id: compression
+  label: LED compression
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if compression else 'part' }
 - id: seed
   label: Seed
   dtype: int
@@ -48,24 +53,23 @@ outputs:
   dtype: float
 
 asserts:
-- ${ 1 <= len(taps) <= 4096 }
-- ${ all(0 <= tap < float("inf") for tap in taps) }
-- ${ 0 <= cursor < len(taps) }
-- ${ signal >= 0 }
-- ${ background >= 0 }
-- ${ receiver_noise >= 0 }
-- ${ seed >= 0 }
+- ${ eppm._grc.bracketed('taps') }
+- >-
+  ${ eppm._grc.accepts(eppm.poisson_channel, taps, signal, background, seed, cursor,
+  receiver_noise=receiver_noise, compression=compression) }
 
 templates:
   imports: from gnuradio import eppm
   make: |-
     eppm.poisson_channel(${taps}, ${signal}, ${background}, ${seed}, ${cursor},
-        receiver_noise=${receiver_noise}, noise=${noise})
+        receiver_noise=${receiver_noise}, noise=${noise}, compression=${compression})
   callbacks:
   - set_signal(${signal})
   - set_background(${background})
   - set_noise(${noise})
   - set_receiver_noise(${receiver_noise})
+  - set_compression(${compression})
+  - set_taps(${taps}, ${cursor})
 
 documentation: |-
   Turns light into photoelectron counts with exact shot noise:
@@ -75,8 +79,8 @@ documentation: |-
   Cursor: the tap that the receiver is timed on. No delay block is needed.
   Noise: off gives the mean counts.
   Receiver noise: Gaussian, added to each slot's count.
+  LED compression: c, from 0 to 0.5. Light x becomes (x - c x²) / (1 - c), and clips at 1.
 
-  Signal, background and noise can change while it runs. For watts and seconds, use the VLC
-  Channel.
+  All but the seed can change while it runs. For watts and seconds, use the VLC Channel.
 
 file_format: 1

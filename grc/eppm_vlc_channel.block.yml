@@ -12,16 +12,18 @@ parameters:
   label: Peak power (W)
   dtype: real
   default: '0.22e-6'
+  hide: ${ 'all' if room == 'geometry' else 'none' }
 - id: background_power
   label: Background (W)
   dtype: real
   default: '0.1e-6'
+  hide: ${ 'all' if room == 'geometry' else 'none' }
 - id: room
   label: Room
   dtype: enum
   default: 'paths'
-  options: [paths, file]
-  option_labels: [LOS and NLOS paths, Response file]
+  options: [paths, file, geometry]
+  option_labels: [LOS and NLOS paths, Response file, EPPM Room]
   hide: part
 - id: los
   label: LOS gain
@@ -48,12 +50,17 @@ parameters:
   dtype: file_open
   default: ''
   hide: ${ 'none' if room == 'file' else 'all' }
+- id: geometry
+  label: Room's id
+  dtype: raw
+  default: "'office'"
+  hide: ${ 'none' if room == 'geometry' else 'all' }
 - id: led_model
   label: LED
   dtype: enum
   default: 'ideal'
-  options: [ideal, bessel, first-order]
-  option_labels: [Ideal, Sixth-order Bessel, First order]
+  options: [ideal, bessel, first-order, bessel-uncut]
+  option_labels: [Ideal, Sixth-order Bessel, First order, 'Bessel, with its ringing']
   hide: ${ 'part' if led_model == 'ideal' else 'none' }
   category: Devices
 - id: led_bandwidth
@@ -61,6 +68,12 @@ parameters:
   dtype: real
   default: '20e6'
   hide: ${ 'none' if led_model != 'ideal' else 'all' }
+  category: Devices
+- id: compression
+  label: LED compression
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if compression else 'part' }
   category: Devices
 - id: wavelength
   label: Wavelength (m)
@@ -86,6 +99,12 @@ parameters:
   default: '0'
   hide: ${ 'none' if receiver_noise else 'part' }
   category: Devices
+- id: thermal_noise
+  label: Thermal noise (A/√Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if thermal_noise else 'part' }
+  category: Devices
 - id: seed
   label: Seed
   dtype: int
@@ -104,40 +123,41 @@ outputs:
   dtype: float
 
 asserts:
-- ${ slot_rate > 0 }
-- ${ peak_power >= 0 }
-- ${ background_power >= 0 }
-- ${ los >= 0 }
-- ${ nlos >= 0 }
-- ${ delay >= 0 }
-- ${ spread >= 0 }
-- ${ room != 'paths' or nlos == 0 or (delay + 6 * spread) * slot_rate <= 4096 }
-- ${ room != 'file' or len(cir) > 0 }
-- ${ led_bandwidth > 0 }
-- ${ 1e-8 <= wavelength <= 1e-3 }
-- ${ 0 <= efficiency <= 1 }
-- ${ receiver_noise >= 0 }
-- ${ seed >= 0 }
+- ${ eppm._grc.require(room != 'file' or cir, 'Choose a Response file.') }
+- ${ room != 'geometry' or isinstance(geometry, eppm.Room) or eppm._grc.accepts(eppm.Room.load, geometry) }
+# A room is left out of this check, since tracing it would hold up the editor.
+- >-
+  ${ eppm._grc.accepts(eppm.vlc_channel, slot_rate, peak_power, background_power,
+  wavelength=wavelength, efficiency=efficiency, receiver_noise=receiver_noise, seed=seed,
+  compression=compression, thermal_noise=thermal_noise,
+  **({} if led_model == 'ideal' else dict(led_bandwidth=led_bandwidth, led_model=led_model)),
+  **(dict(los=los, nlos=nlos, delay=delay, spread=spread) if room == 'paths' else {})) }
 
 templates:
   imports: from gnuradio import eppm
   make: |-
+    % if room == 'geometry':
+    eppm.vlc_channel(${slot_rate}, room=${geometry},
+    % else:
     eppm.vlc_channel(${slot_rate}, ${peak_power}, ${background_power},
+    % endif
     % if room == 'file':
         cir=${cir},
-    % else:
+    % elif room == 'paths':
         los=${los}, nlos=${nlos}, delay=${delay}, spread=${spread},
     % endif
     % if led_model != 'ideal':
         led_bandwidth=${led_bandwidth}, led_model='${led_model}',
     % endif
-        wavelength=${wavelength}, efficiency=${efficiency},
-        receiver_noise=${receiver_noise}, noise=${noise}, seed=${seed})
+        wavelength=${wavelength}, efficiency=${efficiency}, compression=${compression},
+        receiver_noise=${receiver_noise}, thermal_noise=${thermal_noise}, noise=${noise}, seed=${seed})
   callbacks:
-  - set_peak_power(${peak_power})
-  - set_background_power(${background_power})
+  - ${ 'set_room(%s)' % geometry if room == 'geometry' else 'set_peak_power(%s)' % peak_power }
+  - ${ '' if room == 'geometry' else 'set_background_power(%s)' % background_power }
   - set_noise(${noise})
   - set_receiver_noise(${receiver_noise})
+  - set_thermal_noise(${thermal_noise})
+  - set_compression(${compression})
 
 documentation: |-
   A lamp, a room and a photon-counting detector, in physical units. The defaults are the
@@ -146,11 +166,14 @@ documentation: |-
   Peak power: received from a slot at 1.0, over a path of gain 1.
   Room: a line of sight (gain 0 blocks it) and a Gaussian echo, whose spread is its standard
   deviation. Or a response file, 802.11bb .mat or two-column text, which gives the shape at a
-  gain of 1.
+  gain of 1. Or the id of an EPPM Room block, which gives the shape, both powers and its
+  amplifier's noise: a slot at 1.0 is then the lamps fully on.
   LED bandwidth: where the LED is 3 dB down.
+  LED compression: c, from 0 to 0.5. Light x becomes (x - c x²) / (1 - c), and clips at 1.
   Noise: off gives the mean counts.
   Receiver noise: Gaussian, added to each slot's count.
+  Thermal noise: more of it, as the noise current at an amplifier's input, such as 5e-12.
 
-  The powers and the noise can change while it runs.
+  The powers, the EPPM Room, the compression and the noise can change while it runs.
 
 file_format: 1

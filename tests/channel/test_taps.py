@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 import scipy.io
 from gnuradio import eppm
+from gnuradio.eppm.channel.optics import Optics
 from helpers import run_chain
 from hypothesis import given
 from hypothesis import strategies as st
@@ -180,3 +181,79 @@ def test_a_response_takes_the_place_of_the_paths():
     assert eppm.vlc_channel(1e9, cir=room).taps() == pytest.approx([0.75, 0, 0.25])
     with pytest.raises(ValueError, match="not both"):
         eppm.vlc_channel(cir=room, nlos=0.5)
+
+
+def test_quantities_may_be_text_and_arrays():
+    assert eppm.photoelectrons("40uW", "1 ns", wavelength="650nm") == eppm.photoelectrons(
+        40e-6, 1e-9
+    )
+    counts = eppm.photoelectrons(np.array([[5e-16], [1e-15]]), [1, "2s"])
+    assert counts == pytest.approx(np.array([[1145, 2290], [2290, 4581]]), abs=1)
+    with pytest.raises(ValueError, match="power must be finite and not negative, not -1"):
+        eppm.photoelectrons([1, -1], 1)
+    typed = eppm.vlc_channel("1G", "40uW", "-40dBm", nlos=1, delay="5ns", led_bandwidth="50MHz")
+    plain = eppm.vlc_channel(1e9, 40e-6, 1e-7, nlos=1, delay=5e-9, led_bandwidth=50e6)
+    assert (typed.signal(), typed.background()) == pytest.approx(
+        (plain.signal(), plain.background())
+    )
+    assert typed.taps().tolist() == plain.taps().tolist()
+
+
+def test_a_response_keeps_its_absolute_gain():
+    response = eppm.ImpulseResponse([1e-9, 3e-9], [3e-6, 1e-6])
+    assert response.taps(1e-9, absolute=True).taps == pytest.approx([3e-6, 0, 1e-6])
+    assert response.mean_delay == pytest.approx(1.5e-9)
+
+
+@pytest.mark.parametrize("late", [-1.3, 0.25, 2.0])
+@pytest.mark.parametrize("led", [None, 1e14], ids=["ideal", "all but ideal"])
+def test_a_late_window_sees_the_light_early(late, led):
+    taps, cursor = Optics(1, 0.5, 3e-9, led_bandwidth=led).taps(1e-9, late)
+    slots = np.arange(taps.size) - cursor + late
+    assert taps == pytest.approx(triangle(slots) + 0.5 * triangle(slots - 3), abs=0.01)
+    assert taps.sum() == pytest.approx(1.5)
+
+
+def test_the_uncut_led_rings_as_its_filter_does():
+    taps, _ = eppm.channel_taps(0.5e-9, led_bandwidth=20e6, led_model="bessel-uncut")
+    hertz = np.linspace(0, 80e6, 9)
+    wanted = signal.freqs(
+        *signal.bessel(6, 2 * np.pi * 20e6, analog=True, norm="mag"), 2 * np.pi * hertz
+    )[1]
+    assert np.abs(signal.freqz(taps, worN=hertz, fs=2e9)[1]) == pytest.approx(abs(wanted), abs=5e-4)
+    means = run_chain(
+        np.eye(1, 400, 100, np.float32), eppm.poisson_channel(taps, 1, 0, noise=False)
+    )
+    assert taps.min() < 0 and means[100:][: taps.size] == pytest.approx(
+        np.maximum(taps, 0), abs=1e-8
+    )
+
+
+def test_a_bent_led_compresses_before_the_taps():
+    light = np.random.default_rng(0).uniform(0, 1.2, 5000).astype(np.float32)
+    x = np.minimum(light, 1)
+    channel = eppm.vlc_channel(1e9, nlos=1, delay=1e-9, compression=0.25, noise=False)
+    wanted = channel.signal() * np.convolve((x - 0.25 * x * x) / 0.75, [1, 1])[:-1]
+    assert run_chain(light, channel) == pytest.approx(wanted + channel.background(), rel=1e-5)
+    with pytest.raises(ValueError, match=r"compression must be from 0 to 0\.5"):
+        channel.set_compression(0.6)
+
+
+@given(st.lists(st.tuples(st.integers(1, 40), st.integers(0, 39)), min_size=2, max_size=5))
+def test_new_taps_keep_the_stream_aligned(shapes):
+    light = np.arange(1, 1 + 100 * len(shapes), dtype=np.float32)
+    channel, out = eppm._native.Channel([1], 1, 0, 0, 0), []
+    channel.set_noise(False)
+    for (size, cursor), piece in zip(shapes, light.reshape(-1, 100), strict=True):
+        channel.set_taps(np.eye(1, size, cursor % size)[0], cursor % size)
+        out.append(channel.push(piece))
+    assert np.concatenate([*out, channel.finish()]).tolist() == light.tolist()
+
+
+def test_the_gaussian_noises_add_in_power():
+    channel = eppm.vlc_channel(1e9, 0, 0, receiver_noise=100, thermal_noise="1 pA/sqrt(Hz)")
+    amperes = 1e-12 * np.sqrt(1e9 / 2)
+    wanted = np.hypot(100, amperes * 1e-9 / 1.602176634e-19)
+    assert run_chain(np.zeros(100_000, np.float32), channel).std() == pytest.approx(
+        wanted, rel=0.01
+    )

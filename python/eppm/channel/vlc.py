@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channel in physical units."""
 
+import math
+from dataclasses import replace
 from typing import Any
 
-from .. import _native, checks
-from ..checks import Floats
+from .. import _native
+from ..checks import Floats, Numbers
 from ..files import FilePath
-from .budget import EFFICIENCY, WAVELENGTH, photoelectrons
+from .budget import EFFICIENCY, WAVELENGTH, photoelectrons, thermal_electrons
 from .optics import Optics
 from .responses import ImpulseResponse
+from .room import Room
 from .taps import Taps
+from .units import Quantity, amount, number, positive
 
 # The paper's link: (11,5,2) at 200 Mbit/s, with 5e-16 J a bit, under 0.1 µW of room light.
 SLOT_RATE = 635.9e6
@@ -24,52 +28,113 @@ def room_taps(slot_time: float, **optics: Any) -> Taps:
 class vlc_channel(_native.poisson_channel):
     """`poisson_channel`, set in watts, seconds and metres.
 
-    `peak_power` is received from a slot at 1.0 over a path of gain 1. The room is a line of sight
-    of gain `los`, and a Gaussian echo of gain `nlos` with its `delay` and standard deviation
-    `spread`. A response file, `cir`, takes their place: it gives the shape, with a gain of 1.
-    `receiver_noise` is in photoelectrons RMS a slot.
+    The light takes one of three ways: a line of sight and a Gaussian echo, a response (`cir`), or
+    a `room`. A quantity is a number in its unit, or text such as "40uW".
+
+    Args:
+        slot_rate: slots a second.
+        peak_power: watts received from a slot at 1.0, over a path of gain 1.
+        background_power: watts of other light at the detector.
+        wavelength: of the light, in metres.
+        efficiency: the detector's quantum efficiency, from 0 to 1.
+        los: the gain of the line of sight; 0 blocks it.
+        nlos: the gain of the echo.
+        delay: of the echo's centre after the line of sight, in seconds.
+        spread: the echo's standard deviation, in seconds.
+        cir: an `ImpulseResponse` or its file. It gives the shape, at a gain of 1.
+        led_bandwidth: where the LED is 3 dB down, in Hz. None is an ideal LED.
+        led_model: as in `channel_taps`.
+        receiver_noise: Gaussian noise, in photoelectrons RMS a slot.
+        noise: False gives the mean counts.
+        seed: of the noise.
+        room: a `Room` or its file. It gives the shape, both powers and its amplifier's noise. A
+            slot at 1.0 is its lamps fully on.
+        at: x, y and z of the room's receiver, in metres.
+        compression: c, from 0 to 0.5: the LED turns x into (x - c x²) / (1 - c), and clips at 1.
+        thermal_noise: an amplifier's noise at its input, in A/√Hz. All the Gaussian noises add.
     """
 
     def __init__(
         self,
-        slot_rate: float = SLOT_RATE,
-        peak_power: float = PEAK_POWER,
-        background_power: float = BACKGROUND_POWER,
+        slot_rate: Quantity = SLOT_RATE,
+        peak_power: Quantity = PEAK_POWER,
+        background_power: Quantity = BACKGROUND_POWER,
         *,
-        wavelength: float = WAVELENGTH,
-        efficiency: float = EFFICIENCY,
+        wavelength: Quantity = WAVELENGTH,
+        efficiency: Quantity = EFFICIENCY,
         los: float = 1.0,
         nlos: float = 0.0,
-        delay: float = 0.0,
-        spread: float = 0.0,
+        delay: Quantity = 0.0,
+        spread: Quantity = 0.0,
         cir: FilePath | ImpulseResponse | None = None,
-        led_bandwidth: float | None = None,
+        led_bandwidth: Quantity | None = None,
         led_model: str = "bessel",
         receiver_noise: float = 0.0,
         noise: bool = True,
         seed: int = 0,
+        room: FilePath | Room | None = None,
+        at: Numbers | str | None = None,
+        compression: float = 0.0,
+        thermal_noise: Quantity = 0.0,
     ) -> None:
-        slot_time = 1 / checks.positive("slot_rate", slot_rate)
+        slot_time = 1 / positive("slot_rate", slot_rate, "slot/s")
         per_watt = photoelectrons(1, slot_time, wavelength=wavelength, efficiency=efficiency)
-        room = Optics(los, nlos, delay, spread, cir, None, None, led_bandwidth, led_model).taps(
-            slot_time
-        )
+        optics = Optics(los, nlos, delay, spread, cir, room, at, led_bandwidth, led_model)
         super().__init__(
-            room.taps, 0, 0, seed, room.cursor, receiver_noise=receiver_noise, noise=noise
+            [1], 0, 0, seed, noise=noise, compression=number("compression", compression)
         )
-        self._room, self._per_watt = room, per_watt
-        self.set_peak_power(peak_power)
-        self.set_background_power(background_power)
+        self._slot_time, self._per_watt = slot_time, per_watt
+        self._deviations: dict[str, float] = {}  # photoelectrons RMS, from each source
+        self._set_optics(optics)
+        self.set_receiver_noise(receiver_noise)
+        self.set_thermal_noise(thermal_noise)
+        if room is None or peak_power != PEAK_POWER:
+            self.set_peak_power(peak_power)
+        if room is None or background_power != BACKGROUND_POWER:
+            self.set_background_power(background_power)
 
     def taps(self) -> Floats:
         """With `cursor()`, `signal()` and `background()`, this is what `ml_decoder` needs."""
-        return self._room.taps.copy()
+        return self._taps.taps.copy()
 
     def cursor(self) -> int:
-        return self._room.cursor
+        """The index of the tap that the receiver is timed on."""
+        return self._taps.cursor
 
-    def set_peak_power(self, peak_power: float) -> None:
-        self.set_signal(checks.amount("peak_power", peak_power) * self._per_watt)
+    def set_peak_power(self, peak_power: Quantity) -> None:
+        """In watts. A room sets it instead."""
+        self.set_signal(self._count("peak_power", peak_power))
 
-    def set_background_power(self, background_power: float) -> None:
-        self.set_background(checks.amount("background_power", background_power) * self._per_watt)
+    def set_background_power(self, background_power: Quantity) -> None:
+        """In watts. A room sets it instead."""
+        self.set_background(self._count("background_power", background_power))
+
+    def set_receiver_noise(self, receiver_noise: float) -> None:
+        """In photoelectrons RMS a slot."""
+        self._set_deviation("receiver", amount("receiver_noise", receiver_noise))
+
+    def set_thermal_noise(self, thermal_noise: Quantity) -> None:
+        """In A/√Hz."""
+        self._set_deviation("amplifier", thermal_electrons(thermal_noise, self._slot_time))
+
+    def set_room(self, room: FilePath | Room) -> None:
+        """Traces `room`, such as `room.at(position)`, and changes to it in mid-stream."""
+        self._set_optics(replace(self._optics, room=room, at=None))
+
+    def _count(self, name: str, power: Quantity) -> float:
+        if self._optics.room is not None:
+            raise ValueError(f"give room or {name}, not both: a room's light is in its file")
+        return amount(name, power, "W") * self._per_watt
+
+    def _set_deviation(self, source: str, deviation: float) -> None:
+        super().set_receiver_noise(math.hypot(*(self._deviations | {source: deviation}).values()))
+        self._deviations[source] = deviation
+
+    def _set_optics(self, optics: Optics) -> None:
+        taps, lighting = optics.taps(self._slot_time), optics.lighting()
+        self.set_taps(*taps)
+        self._optics, self._taps = optics, taps
+        if lighting:
+            self.set_background(lighting.background_power * self._per_watt)
+            self.set_signal(lighting.peak_power * self._per_watt)
+            self._set_deviation("room", thermal_electrons(lighting.thermal_noise, self._slot_time))
