@@ -1,12 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Sequence
 
+from gnuradio import gr
+
 from ..checks import Floats, Numbers
 
+MAX_COLOURS: int
 MAX_LAMPS: int
 MAX_BOXES: int
 MAX_BOUNCES: int
 RAYS_A_ROUND: int  # one batch of one lamp, in both directions and every replica
+
+class colour_separator(gr.sync_block):
+    def __init__(self, colours: int, samples_per_slot: float, /) -> None: ...
+    def crosstalk(self) -> list[list[float]]: ...
 
 class Beam:
     def __init__(self, reach: float, intensity: Floats, /) -> None: ...

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The room tracer. channel/room/tracing.py is its one caller, and has checked the geometry.
+// The room tracer, whose one caller has checked the geometry, and the colours' separator.
 #include "arguments.h"
 #include "kernels/channel/room/tracer.h"
+#include "kernels/channel/separator.h"
+#include <gnuradio/eppm/colour_separator.h>
 
 using namespace gr::eppm::bindings;
 using namespace gr::eppm::kernels;
@@ -27,11 +29,24 @@ py::tuple trace(const tracer& self, const terminal& receiver, const numbers& wei
                           light.unfinished);
 }
 
+void bind_separator(py::module_& m)
+{
+    using gr::eppm::colour_separator;
+    m.attr("MAX_COLOURS") = separator::most_colours;
+    py::class_<colour_separator, gr::sync_block, gr::block, gr::basic_block,
+               colour_separator::sptr>(m, "colour_separator")
+        .def(py::init(&colour_separator::make))
+        .def("crosstalk", &colour_separator::crosstalk, py::call_guard<py::gil_scoped_release>(),
+             "As learnt so far: [i][j] is photodiode i's response to colour j, over photodiode "
+             "j's.");
+}
+
 } // namespace
 
 void bind_rooms(py::module_& parent)
 {
     py::module_ m = parent.def_submodule("rooms");
+    bind_separator(m);
     m.attr("MAX_LAMPS") = room_limits::lamps;
     m.attr("MAX_BOXES") = room_limits::boxes;
     m.attr("MAX_BOUNCES") = room_limits::bounces;
