@@ -20,8 +20,8 @@ inputs:
   id: pdus
 
 asserts:
-- ${ len(path) > 0 }
-- ${ max_size > 0 }
+- ${ eppm._grc.require(len(path) > 0, 'Name the File to write.') }
+- ${ eppm._grc.require(max_size > 0, 'Largest File must be above zero.') }
 
 templates:
   imports: from gnuradio import eppm

@@ -22,9 +22,9 @@ outputs:
   id: pdus
 
 asserts:
-- ${ len(path) > 0 }
-- ${ 1 <= packet_size <= 8175 }
-- ${ repeat is None or (repeat >= 1 and repeat % 1 == 0) }
+- ${ eppm._grc.require(len(path) > 0, 'Choose the File to send.') }
+- ${ eppm._grc.require(1 <= packet_size <= 8175, 'Packet Size must be from 1 to 8,175 bytes.') }
+- ${ eppm._grc.require(repeat is None or (isinstance(repeat, (int, float)) and repeat >= 1 and repeat % 1 == 0), 'Repeat must be a whole number from 1, or None for ever.') }
 
 templates:
   imports: from gnuradio import eppm

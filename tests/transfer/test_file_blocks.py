@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, eppm, gr
-from gnuradio.eppm.link.transfer.blocks import file_receiver, file_sender
+from gnuradio.eppm import file_receiver, file_sender
 from gnuradio.eppm.link.transfer.pieces import Cutter
 from helpers import ROOT, run_to_end
 from packets.rig import pdu, post, wait_until

@@ -60,10 +60,11 @@ def test_zeromq_stays_on_loopback_unless_told(address):
     assert endpoint(address) == "tcp://127.0.0.1:5555"
 
 
-def test_zeromq_between_two_processes(run, start, message, port):
-    sender = start("send", "in", "--to", f"zmq:{port}")
+@pytest.mark.parametrize("flags", [(), ("--carrier", "200k")])
+def test_zeromq_between_two_processes(run, start, message, port, flags):
+    sender = start("send", "in", "--to", f"zmq:{port}", *flags)
     assert "sent" in sender.stderr.readline()
-    run("receive", f"zmq:{port}", "--out", "out", "--timeout", 60)
+    run("receive", f"zmq:{port}", "--out", "out", "--timeout", 60, *flags)
     assert Path("out").read_bytes() == message
     assert sender.wait(60) == 0
 

@@ -52,7 +52,8 @@ def test_the_link_runs_at_the_rate_of_a_fixed_card(run, here, message, card, mon
     monkeypatch.setenv("GR_CONF_LOG_LOG_FILE", log)
     card(rate=44_100)
     result = run("send", "in", "--to", "audio", "--quiet")
-    assert result.stderr == "warning: the sound card runs at 44,100 S/s, and not at 48,000\n"
+    assert result.stderr.endswith("the sound card runs at 44,100 S/s, and not at 48,000\n")
+    assert len(result.stderr.splitlines()) == 1
     played(2, 44_100)[:, 1].tofile("rx.s32")
     assert abs(clock_ppm(here("receive rx.s32 --out out --sample-rate 44.1k --slot-rate 12k"))) < 20
     heard = run("receive", "audio", "--out", "heard", "--timeout", 60).stdout

@@ -110,3 +110,12 @@ def test_channel_2_is_the_second_connector(here, message, usrp, device):
 
 def test_a_b200_does_not_reach_baseband(here, message, usrp):
     assert "no lower than 34 MHz" in here("send in --to uhd:type=b200", status=1)
+
+
+def test_a_b200_on_a_carrier(here, message, usrp):
+    assert "gain is 89.75 dB" in here("send in --to uhd:type=b200 --carrier 80M --gain 95")
+    assert (usrp.device.rate, usrp.device.frequency) == (1e6, 79.75e6)
+    here("receive uhd:type=b200 --out out --carrier 80.01M --centre 79.75M")
+    assert Path("out").read_bytes() == message
+    assert "stayed at 34 MHz" in here("send in --to uhd:type=b200 --carrier 10M", status=1)
+    assert "one channel" in here("receive uhd --out out --carrier 80M --channel 2", status=1)

@@ -71,6 +71,7 @@ def run(args: argparse.Namespace) -> int:
     source = open_source(args.source, settings)
     if source.again is None:  # a recording's length may be known only once it has been read
         report(source.describe())
+    usual_rate = transfer_options.usual_rate(args.source, args, source.sample_rate)
     mode = mode_options.receiving(args, usual_rate, source.sample_rate)
     receiver = Receiver(source, assembler, mode.slot_rate, **mode.options)
     with interruptions() as interrupted:

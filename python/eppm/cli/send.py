@@ -4,6 +4,7 @@
 examples:
   gr-eppm send photo.jpg --to tx.wav
   gr-eppm send photo.jpg --to audio --repeat forever --dimming 30%
+  gr-eppm send photo.jpg --to soapy:driver=hackrf --carrier 5M --gain 30
 """
 
 import argparse
@@ -72,6 +73,7 @@ def run(args: argparse.Namespace) -> int:
     ):
         if args.repeat is None and not sink.endless:
             raise ValueError("--repeat forever would fill the disk; give a number")
+        usual_rate = transfer_options.usual_rate(args.to, args, sink.sample_rate)
         mode = mode_options.sending(args, usual_rate, sink.sample_rate)
         if mode.slot_rate > sink.fastest:
             raise ValueError(

@@ -5,6 +5,7 @@ import argparse
 import math
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from ..files.atomic import STANDARD_OUTPUT
 from ..files.quantities import parse_quantity
 from ..link.captures.formats import check_format
 from ..link.frontends import RADIOS, Settings, kind_of
-from ..link.packets import SOUND_CARD_RATE
+from ..link.packets import SAMPLES_PER_SLOT, SOUND_CARD_RATE
 from .options import explained, quantity
 
 DEVICES = "audio[:DEVICE], uhd[:ARGS], soapy:ARGS or zmq:[HOST:]PORT"
@@ -28,6 +29,14 @@ def positive(unit: str) -> Callable[[str], float]:
     return explained(lambda text: checks.positive("it", parse_quantity(text, unit)))
 
 
+@explained
+def _frequency(text: str) -> float:
+    frequency = parse_quantity(text, "Hz")
+    if not math.isfinite(frequency):
+        raise ValueError(f"{text} is not a finite frequency")
+    return frequency
+
+
 def add_front_end_arguments(parser: argparse.ArgumentParser, *, receives: bool) -> None:
     """Add the front end's flags, with those of a source if the command `receives`."""
     front_end = parser.add_argument_group("front end")
@@ -35,8 +44,8 @@ def add_front_end_arguments(parser: argparse.ArgumentParser, *, receives: bool) 
         "--sample-rate",
         type=positive("S/s"),
         metavar="RATE",
-        help="samples a second (default: a recording's own; else 48k, or 1M on a radio, or "
-        "4 samples a slot where that is too few)",
+        help="samples a second (default: a recording's own; else 48k, or 1M on a radio or a "
+        "carrier, or 4 samples a slot where that is too few)",
     )
     front_end.add_argument(
         "--format",
@@ -53,21 +62,47 @@ def add_front_end_arguments(parser: argparse.ArgumentParser, *, receives: bool) 
             help="listen to this channel, from 1 (default: all of a recording's, or a device's "
             "first)",
         )
+    carrier = parser.add_argument_group("carrier")
+    carrier.add_argument(
+        "--carrier",
+        type=_frequency,
+        metavar="HZ",
+        help="the frequency that the link rides on, or an up-converter's (default: none)",
+    )
+    carrier.add_argument(
+        "--centre",
+        type=_frequency,
+        metavar="HZ",
+        help="where the radio is or was tuned (default: beside the carrier on a live radio; "
+        "SigMF's own value; else 0)",
+    )
     radio = parser.add_argument_group("uhd and soapy")
     radio.add_argument("--gain", type=quantity("dB"), metavar="DB", help="gain in dB")
     radio.add_argument("--antenna", metavar="NAME", help="connector, such as A on an X300")
     radio.add_argument("--subdev", metavar="SPEC", help="daughterboard, such as A:A on an N210")
 
 
-def usual_rate(front_end: str, args: argparse.Namespace) -> float:
-    """Return the usual sample rate, in S/s, of the front end of that name with these flags."""
-    return _RADIO_RATE if kind_of(front_end)[0] in RADIOS else SOUND_CARD_RATE
+def usual_rate(front_end: str, args: argparse.Namespace, sample_rate: float = math.inf) -> float:
+    """Return the usual sample rate, in S/s, of the front end of that name with these flags.
+
+    A carrier has a radio's, so that recordings and radios agree on the default slot rate, unless
+    the front end has been opened at a lower `sample_rate`.
+    """
+    kind = kind_of(front_end)[0]
+    if kind in RADIOS:
+        return _RADIO_RATE
+    if args.carrier is None or kind == "audio":
+        return SOUND_CARD_RATE
+    return min(_RADIO_RATE, sample_rate)
 
 
 def settings(args: argparse.Namespace, rate: float) -> Settings:
     """Return what the flags ask of a front end. `rate`, in S/s, stands in for --sample-rate."""
     if (channel := getattr(args, "channel", None)) is not None:
         checks.whole("--channel", channel, 1)
+    slot_rate = getattr(args, "slot_rate", None)
+    if args.carrier is not None and slot_rate is not None:  # room to tune beside the carrier
+        rate = max(rate, SAMPLES_PER_SLOT * slot_rate)
     return Settings(
         rate,
         sample_rate=args.sample_rate,
@@ -75,8 +110,10 @@ def settings(args: argparse.Namespace, rate: float) -> Settings:
         gain=args.gain,
         antenna=args.antenna,
         subdev=args.subdev,
+        carrier=args.carrier,
+        centre=args.centre,
         format=args.format,
-        slot_rate=getattr(args, "slot_rate", None),
+        slot_rate=slot_rate,
         patience=getattr(args, "timeout", math.inf),
     )
 
@@ -99,7 +136,20 @@ def reporter(args: argparse.Namespace, output: Path | None) -> Callable[..., Non
     return report
 
 
-def warn(warnings: Iterable[str]) -> None:
-    """Print each of `warnings` on standard error, even under --quiet: they tell of losses."""
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+def warn(sentences: Iterable[str]) -> None:
+    """Give each of the `sentences` as a warning, even under --quiet: they tell of losses."""
+    for sentence in sentences:
+        warnings.warn(sentence, stacklevel=2)
+
+
+def flags(args: argparse.Namespace) -> list[str]:
+    """Return the front end's flags that `args` holds, as words for another command line."""
+    names = ("sample_rate", "format", "channel", "carrier", "centre", "gain", "antenna", "subdev")
+    words = []
+    for name in names:
+        if (value := getattr(args, name, None)) is not None:
+            words += [
+                f"--{name.replace('_', '-')}",
+                value if isinstance(value, str) else f"{value:.12g}",
+            ]
+    return words

@@ -10,10 +10,12 @@ from typing import Any
 from gnuradio import blocks
 
 from ...files.quantities import format_quantity
+from ..carrier import carrier_demodulator, carrier_modulator, tuning_offset
 from ..packets import SAMPLES_PER_SLOT
 from .ends import Chain, Settings, Sink, Source
 
 ONE_CHANNEL = "with --carrier, I and Q together are one channel"
+_HELD_SLOTS = 20_000  # `carrier_demodulator` states 16,000
 
 
 def _slot_rate(settings: Settings, rate: float) -> float:
@@ -22,9 +24,12 @@ def _slot_rate(settings: Settings, rate: float) -> float:
 
 def distance(settings: Settings, rate: float) -> float:
     """Return how far from the carrier to tune a radio of `rate` S/s, in Hz, to clear its spike."""
-    from ..carrier import tuning_offset
-
     return float(tuning_offset(rate, _slot_rate(settings, rate)))
+
+
+def delay(settings: Settings, rate: float) -> int:
+    """Return how many samples, at `rate` S/s, a demodulator keeps until more come."""
+    return round(_HELD_SLOTS * rate / _slot_rate(settings, rate))
 
 
 def _place(carrier: float, settings: Settings, rate: float, iq: bool) -> tuple[float, float]:
@@ -52,8 +57,6 @@ def modulated(sink: Sink, settings: Settings, *, iq: bool = False) -> Sink:
     """Put the settings' carrier, if any, in front of `sink`, which takes I and Q if `iq`."""
     if settings.carrier is None:
         return sink
-    from ..carrier import carrier_modulator
-
     offset, fastest = _place(settings.carrier, settings, sink.sample_rate, iq)
     front = [
         carrier_modulator(sink.sample_rate, offset),
@@ -69,8 +72,6 @@ def demodulated(source: Source, settings: Settings, *, iq: bool = False) -> Sour
     """Take the settings' carrier, if any, off each channel of `source`, or each pair if `iq`."""
     if (carrier := settings.carrier) is None:
         return source
-    from ..carrier import carrier_demodulator
-
     rate = source.sample_rate
     offset, fastest = _place(carrier, settings, rate, iq)
     slot_rate = min(fastest, _slot_rate(settings, rate))

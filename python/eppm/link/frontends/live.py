@@ -14,6 +14,7 @@ from .ends import Source
 
 _BUFFER_SECONDS = 0.5  # the scheduler's own 8,191 samples last 4 ms at 2 MS/s
 _BUFFER_SAMPLES = (1 << 15, 1 << 22)
+_SURVEYS_A_BUFFER = 8  # so that Python is called some 16 times a second
 
 
 class _Surveyor(gr.sync_block):
@@ -38,11 +39,12 @@ def live(
         for each in range(output + 1):  # GNU Radio extends its list one output at a time
             block.set_min_output_buffer(each, size)
     surveyor = _Surveyor(len(source.ports), full_scale)
+    surveyor.set_output_multiple(size // _SURVEYS_A_BUFFER)
     taps = [(port, (surveyor, number)) for number, port in enumerate(source.ports.values())]
 
     def diagnose() -> list[str]:
         if not surveyor.survey.length:
-            return ["no samples came"]
+            return ["no samples came, or hardly any"]
         return [f"the input: {finding}" for finding in surveyor.survey.findings()]
 
     return replace(source, chains=[*source.chains, *taps], diagnose=diagnose)

@@ -62,5 +62,13 @@ def sink(address: str, settings: Settings) -> Sink:
     block = _open("push_sink", address, iq)
     block.set_max_noutput_items(_MESSAGE_SAMPLES)
     held_back = (_QUEUED_MESSAGES + 2) * _MESSAGE_SAMPLES
-    sent = Sink([block], settings.rate, live=True, held_back=held_back, patience=_PATIENCE_SECONDS)
+    sent = Sink(
+        [block],
+        settings.rate,
+        live=True,
+        held_back=held_back,
+        # A socket falls silent at the end, where a radio would go on and push the last slots out.
+        queued=carrier.delay(settings, settings.rate) if iq else 0,
+        patience=_PATIENCE_SECONDS,
+    )
     return carrier.modulated(sent, settings, iq=iq)

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""--carrier and --centre on recordings, against mixing done in NumPy."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+
+def wave(frequency, rate, count):
+    return np.exp(2j * np.pi * frequency / rate * np.arange(count))
+
+
+def test_the_samples_are_the_light_on_the_carrier(here, message):
+    here("send in --to tx.f32 --slot-rate 250k --sample-rate 1M")
+    light = np.fromfile("tx.f32", "<f4")[:20_000]
+    here("send in --to tx.sigmf-meta --carrier 5M --centre 5.2M")
+    meta = json.loads(Path("tx.sigmf-meta").read_text())
+    assert meta["global"]["core:datatype"] == "cf32_le"
+    assert meta["captures"][0]["core:frequency"] == 5.2e6
+    sent = np.fromfile("tx.sigmf-data", np.complex64)[: len(light)]
+    np.testing.assert_allclose(sent, light * wave(-200e3, 1e6, len(light)), atol=0.01)
+    here("receive tx.sigmf-meta --out out --carrier 5M")
+    assert Path("out").read_bytes() == message
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [
+        ("tx.cu8", "--carrier 100.2M --centre 100M"),
+        ("tx.wav", "--carrier 12k --sample-rate 48k"),
+        ("tx.s8", "--carrier 500k --sample-rate 2M"),
+    ],
+)
+def test_the_same_flags_serve_both_ends(here, message, name, flags):
+    here(f"send in --to {name} {flags}")
+    assert not name.endswith(".wav") or soundfile.info(name).channels == 2
+    here(f"receive {name} --out out {flags}")
+    assert Path("out").read_bytes() == message
+
+
+def test_without_a_carrier_i_and_q_are_two_channels(here, message):
+    here("send in --to tx.f32")
+    (1j * np.fromfile("tx.f32", "<f4")).astype(np.complex64).tofile("rx.cf32")
+    assert "channel 2" in here("receive rx.cf32 --out out")
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--to tx.cs8 --carrier 5M", "--centre"),
+        ("--to tx.cs8 --carrier 450k", "--slot-rate 100000 or less"),
+        ("--to tx.f32 --carrier 50k --slot-rate 250k", "does not fit"),
+        ("--to tx.cs8 --centre 5M", "needs --carrier"),
+    ],
+)
+def test_a_carrier_that_does_not_fit_is_refused(here, message, flags, cause):
+    assert cause in here(f"send in {flags}", status=1)
+    assert not list(Path().glob("tx*"))
