@@ -25,6 +25,7 @@ from ._native import (
     symbols_to_bytes,
 )
 from .channel.budget import photoelectrons
+from .channel.colours import colour_channel, colour_separator
 from .channel.responses import ImpulseResponse, load_cir
 from .channel.room import Room
 from .channel.taps import channel_taps
@@ -69,6 +70,8 @@ __all__ = [
     "carrier_modulator",
     "catalogue",
     "channel_taps",
+    "colour_channel",
+    "colour_separator",
     "correlate",
     "correlation_decoder",
     "decode",
