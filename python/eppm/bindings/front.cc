@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What stands in front of the packet receiver: the lamp canceller and the carrier's recovery.
+// What stands in front of the packet receiver: lamps, the slot rate and the carrier.
 #include "kernels/link/receive/canceller.h"
+#include "kernels/link/receive/receiver.h"
 
 #include <cmath>
 #include <gnuradio/eppm/carrier_demodulator.h>
@@ -50,6 +51,20 @@ py::list lamps_of(const link::canceller& canceller)
     return found;
 }
 
+//! Keeps the code book, which is slow to convert, for many trials.
+struct header_counter {
+    link::code_book codes;
+
+    uint64_t count(const samples& given, double samples_per_slot) const
+    {
+        const py::gil_scoped_release released;
+        link::receiver trial(samples_per_slot, codes);
+        trial.push(given.data(), given.size());
+        trial.finish();
+        return trial.counts().detections - trial.counts().bad_headers;
+    }
+};
+
 } // namespace
 
 void bind_front(py::module_& module)
@@ -65,6 +80,15 @@ void bind_front(py::module_& module)
         .def("lamps", &lamps_of,
              "Each lamp's frequency in cycles a sample, its swing, and its lines as (frequency, "
              "amplitude).");
+
+    py::class_<header_counter>(module, "HeaderCounter")
+        .def(py::init([](const air_codes& standard_codes, const scheme::sptr& own,
+                         const std::vector<int32_t>& permutation) {
+                 return header_counter{{standard_codes, own, permutation}};
+             }),
+             "standard_codes"_a, "scheme"_a, "permutation"_a)
+        .def("count", &header_counter::count, "samples"_a, "samples_per_slot"_a,
+             "The valid headers in the samples at this ratio.");
 
     py::class_<carrier_demodulator, gr::block, gr::basic_block, carrier_demodulator::sptr>(
         module, "carrier_demodulator")

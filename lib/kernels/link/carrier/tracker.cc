@@ -23,13 +23,12 @@ std::complex<double> direction(std::complex<double> z) { return z / (std::abs(z)
 
 } // namespace
 
-tracker::tracker(double reach, double most_drift)
-    : d_most_drift(most_drift), d_steps(longest_frame), d_first(-longest_frame)
+tracker::tracker(double reach, double most_drift) : d_most_drift(most_drift)
 {
     for (size_t steps = 2 * stretch; steps <= longest_frame; steps *= 4) {
         search finder(steps, reach, most_drift);
         if (d_scales.empty() || finder.drifts() <= most_drifts)
-            d_scales.push_back({std::move(finder), -1, {}});
+            d_scales.push_back({std::move(finder), -1, 0, {}});
     }
 }
 
@@ -80,12 +79,18 @@ bool tracker::look(scale& each, bool ended)
     const int64_t steps = each.finder.steps(), frame = d_now / (steps / 2);
     if (frame == each.frame)
         return true;
-    const int64_t first = frame * steps / 2 - steps / 4, middle = first + steps / 2;
-    if (const size_t needed = first + steps - d_first; needed > d_steps.size()) {
+    // Frames stay within the stream, since a strong line's edge would pass for light.
+    int64_t first = std::max<int64_t>(0, frame * steps / 2 - steps / 4);
+    if (const int64_t end = d_first + d_steps.size(); first + steps > end) {
         if (!ended)
             return false;
-        d_steps.resize(needed);
+        if (steps > end) {
+            each.seen = {};
+            return true;
+        }
+        first = end - steps;
     }
+    const int64_t middle = each.middle = first + steps / 2;
     const band likely =
         d_frequency ? band{*d_frequency, d_most_drift * std::abs(middle - d_seen_at)} : band{};
     const sighting& seen = each.seen = each.finder.examine(&d_steps[first - d_first], likely);
@@ -121,7 +126,8 @@ course tracker::course_from(const scale& each) const
     if (seen.line_snr > clear_line) {
         // The line is the steadier, so it leads unless the square disagrees by 3 deviations. Until
         // the skew is known it is taken as none, as from a radio that drives the LED.
-        const auto led = direction(seen.line * seen.line * (d_skew + std::sqrt(d_skew_variance)));
+        const bool known = std::norm(d_skew) > clear_square * d_skew_variance;
+        const auto led = direction(seen.line * seen.line * (known ? d_skew : 1.0));
         const auto relative = seen.square * std::conj(led);
         const double error = relative.real() > 0 ? relative.imag() : std::abs(relative);
         if (error * error < 4.5 * seen.square_variance) {
@@ -135,8 +141,7 @@ course tracker::course_from(const scale& each) const
         phase += M_PI;
 
     // The drift's parabola is replaced by its tangent in the middle of the stretch.
-    const double half = each.finder.steps() / 2.0;
-    const double t = d_now + stretch / 2.0 - (each.frame * half + (half - 1) / 2);
+    const double t = d_now + stretch / 2.0 - (each.middle - 0.5);
     const double local = frequency + seen.drift * t;
     return {phase + 2 * M_PI * (frequency * t + seen.drift * t * t / 2 - local * stretch / 2),
             local};

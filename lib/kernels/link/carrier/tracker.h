@@ -41,6 +41,7 @@ private:
     struct scale {
         search finder;
         int64_t frame = -1; // The number of the frame that `seen` is of.
+        int64_t middle = 0; // Its step.
         sighting seen;
     };
 
@@ -51,9 +52,9 @@ private:
     double d_most_drift;
     std::vector<scale> d_scales;
     complexes d_steps;
-    int64_t d_first;   // The number of d_steps[0].
-    int64_t d_now = 0; // The next stretch's first step.
-    course d_course;   // Carried on to d_now.
+    int64_t d_first = 0; // The number of d_steps[0].
+    int64_t d_now = 0;   // The next stretch's first step.
+    course d_course;     // Carried on to d_now.
     bool d_locked = false;
     std::optional<double> d_frequency;
     int64_t d_seen_at = 0;

@@ -20,6 +20,9 @@ constexpr size_t most_steps = 12;
 constexpr size_t any_degree = std::numeric_limits<size_t>::max();
 constexpr double tiny = std::numeric_limits<float>::min();
 
+// Of the highest weight to the lowest, so that a cell that is silent by chance does not rule.
+constexpr double widest_weights = 1000;
+
 // A harmonic's estimate may rest on this many frames, so that it still follows an ageing lamp.
 constexpr float memory_frames = 32;
 
@@ -121,9 +124,11 @@ void lamp_fit::start_phase(size_t anchor, double anchor_angle)
 {
     const size_t cells = d_cells.size();
     const auto amplitudes = demodulate(anchor * d_model.frequency);
-    doubles powers(cells), steps(cells - 1);
-    for (size_t c = 0; c < cells; ++c)
+    doubles powers(cells), variances(cells), steps(cells - 1);
+    for (size_t c = 0; c < cells; ++c) {
         powers[c] = std::norm(amplitudes[c]);
+        variances[c] = moments_of(&d_frame[d_cells[c].first], d_cells[c].count).variance + tiny;
+    }
     for (size_t c = 0; c + 1 < cells; ++c)
         steps[c] = std::norm(amplitudes[c + 1] - amplitudes[c]);
 
@@ -135,13 +140,14 @@ void lamp_fit::start_phase(size_t anchor, double anchor_angle)
     // A cell is unlit if all its variance is below a quarter of this one line's when it is lit.
     const double lit_variance = std::min(quantile(powers, 0.9), 10 * line) / 2;
     std::vector<std::complex<double>> sums(cells + 1);
-    std::partial_sum(amplitudes.begin(), amplitudes.end(), sums.begin() + 1);
+    const double typical = quantile(variances, 0.9);
+    for (size_t c = 0; c < cells; ++c)
+        sums[c + 1] = sums[c] + amplitudes[c] * std::min(typical / variances[c], widest_weights);
     doubles angles(cells), weights(cells);
     double angle = 0;
     for (size_t c = 0; c < cells; ++c) {
         cell& each = d_cells[c];
-        each.lit =
-            reach > 0 || moments_of(&d_frame[each.first], each.count).variance >= lit_variance / 4;
+        each.lit = reach > 0 || variances[c] >= lit_variance / 4;
         const auto sum = sums[std::min(cells, c + reach + 1)] - sums[c - std::min(c, reach)];
         if (each.lit)
             angle += std::remainder(std::arg(sum) - angle, 2 * M_PI);
@@ -179,8 +185,7 @@ double lamp_fit::measure()
 
 void lamp_fit::reweigh()
 {
-    // A cell that is silent by chance must not decide the fit alone, so the range is 30 dB.
-    const double least = loudest() / 1000;
+    const double least = loudest() / widest_weights;
     for (cell& each : d_cells)
         each.weight = least / std::max(each.rr, least);
 }

@@ -54,7 +54,7 @@ public:
     //! The mean power between the lines, around `frequency` in cycles a sample.
     double floor(double frequency) const;
 
-    //! The lines that noise cannot explain, strongest first. The samples must be tapered.
+    //! The lines that noise cannot explain, strongest first.
     std::vector<peak> peaks() const;
 
 private:

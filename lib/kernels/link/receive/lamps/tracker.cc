@@ -36,14 +36,30 @@ size_t rank_in_family(periodogram::peak line, const peaks& all, double bin)
     return rank;
 }
 
-//! The lowest and the highest variance among stretches of `width` samples.
-std::pair<double, double> variance_range(const floats& frame, size_t width)
+//! The lines in the gaps between packets, and the variance there. None if there are no gaps.
+//!
+//! Each stretch of `width` samples is weighted by the inverse of its variance.
+std::pair<peaks, double> lines_in_gaps(floats frame, size_t width)
 {
-    doubles variances{moments_of(frame.data(), std::min(width, frame.size())).variance};
-    for (size_t first = width; first + width <= frame.size(); first += width)
-        variances.push_back(moments_of(&frame[first], width).variance);
-    const auto [lowest, highest] = std::minmax_element(variances.begin(), variances.end());
-    return {*lowest, *highest};
+    frame.resize(frame.size() / width * width);
+    doubles means, variances;
+    for (size_t first = 0; first < frame.size(); first += width) {
+        const moments stretch = moments_of(&frame[first], width);
+        means.push_back(stretch.mean);
+        variances.push_back(stretch.variance);
+    }
+    const auto [quiet, loud] = std::minmax_element(variances.begin(), variances.end());
+    if (frame.empty() || *loud <= contrast * *quiet || *quiet == 0)
+        return {};
+    double total = 0;
+    for (const double variance : variances)
+        total += *quiet / variance;
+    for (size_t s = 0; s < means.size(); ++s) {
+        const float mean = means[s], weight = *quiet / variances[s] * means.size() / total;
+        for (size_t i = s * width; i < (s + 1) * width; ++i)
+            frame[i] = weight * (frame[i] - mean);
+    }
+    return {periodogram(std::move(frame), false).peaks(), *quiet};
 }
 
 } // namespace
@@ -106,12 +122,17 @@ bool tracker::is_lamp(const lamp_fit& fit) const
 
 bool tracker::find_new(floats& frame, double least_power, std::vector<removal>& removed) const
 {
+    if (find_among(periodogram(frame, true).peaks(), frame, least_power, removed))
+        return true;
+    // A lamp that is weaker than the packets shows between them, and is then sought within them.
+    const auto [lines, quiet] = lines_in_gaps(frame, 4 * d_least_cell);
+    return find_among(lines, frame, quiet / dominant, removed);
+}
+
+bool tracker::find_among(peaks lines, floats& frame, double least_power,
+                         std::vector<removal>& removed) const
+{
     const double bin = 1.0 / frame.size();
-    peaks lines = periodogram(frame, true).peaks();
-    // A lamp is in the quietest stretch too. The link's own lines never outlast such a contrast.
-    const auto [quiet, loud] = variance_range(frame, 4 * d_least_cell);
-    if (loud > contrast * quiet)
-        least_power = std::min(least_power, quiet / dominant);
     for (size_t attempts = 0, looks = 0; !lines.empty() && attempts < most_attempts && looks < 16;
          ++looks) {
         const auto strongest = lines.front();

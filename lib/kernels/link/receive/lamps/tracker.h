@@ -45,6 +45,8 @@ private:
     bool fits_in(const floats& frame, double frequency) const;
     bool is_lamp(const lamp_fit& fit) const;
     bool find_new(floats& frame, double least_power, std::vector<removal>& removed) const;
+    bool find_among(std::vector<periodogram::peak> lines, floats& frame, double least_power,
+                    std::vector<removal>& removed) const;
     static removal remove(floats& frame, const lamp_fit& fit, lamp_model earlier);
 
     double d_slot; // Samples in the shortest change of the link's light.

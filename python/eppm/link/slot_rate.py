@@ -1,0 +1,197 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the slot rate of a recording.
+
+The recording is halved in rate again and again, so that one of its octaves has a few samples a
+slot. Lines in the spectrum of its edges suggest rates at once. In faint or smooth light there are
+none, and the receiver then tries every rate on two short stretches. A rate counts only when a
+header's CRC holds at it, so the search knows nothing of the air formats.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native, checks
+from ..schemes.permutations import PermutationLike
+from .lamps import cancel_lamps
+from .modem.arrays import demodulate_packets
+from .modem.settings import SAMPLES_PER_SLOT, LinkScheme, receiver_arguments
+
+_Samples = NDArray[np.float32]
+_HeaderCounter = Callable[[_Samples, float], int]
+
+_LOWEST_RATIO = 1.2  # Samples a slot.
+_OCTAVE = (2.8, 5.6)  # Ratios after halving: the main lobe then lies in the filter's passband.
+_STEP = 1.008  # Between the ratios that are tried; the receiver allows 0.5% each way.
+_SHORTEST_HEADER = 200  # Slots.
+
+# Lengths in samples, which bound the time and the memory.
+_SPAN, _MOST_SPANS = 1 << 25, 4  # What is read at a time.
+_LONG = 1 << 22  # What a suggested rate is tried on. It holds the longest packets.
+_SHORT = 3 << 15  # What every rate is tried on. It holds the longest header.
+_SPECTRUM = 1 << 18
+_BLOCK = 4096  # Its variance is steady enough to show a packet at 0 dB.
+
+
+class Recording(Protocol):
+    """One channel of real samples, which need not be in memory."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, part: slice, /) -> ArrayLike: ...
+
+
+class _Octave(NamedTuple):
+    samples: _Samples  # Without other lamps.
+    factor: int  # The recording's samples in one of these.
+    lowest: float  # The ratios to try, in these samples.
+    highest: float
+
+
+def find_slot_rate(
+    samples: Recording,
+    sample_rate: float,
+    *,
+    scheme: LinkScheme | None = None,
+    permutation: PermutationLike | None = None,
+) -> float | None:
+    """The slots a second at which a header in the recording decodes, or None if there is none.
+
+    It covers 1.2 to 10,000 samples a slot. Of a recording longer than 2**27 samples, it reads four
+    stretches, evenly spread.
+
+    Args:
+        samples: one channel, of any gain, offset and polarity.
+        sample_rate: its samples a second.
+        scheme: needed only if the sender's code has offsets of its own.
+        permutation: needed only if the sender has one.
+    """
+    checks.positive("sample_rate", sample_rate)
+    codes = receiver_arguments(SAMPLES_PER_SLOT, scheme, permutation)[1:]
+    headers = _native.HeaderCounter(*codes).count
+    spans = min(_MOST_SPANS, -(-len(samples) // _SPAN))
+    for first in np.linspace(0, max(0, len(samples) - _SPAN), spans).astype(int):
+        for octave, stretch, ratio in _trials(_usable(samples[first : first + _SPAN])):
+            if not headers(stretch, ratio):
+                continue
+            # A whole packet measures the clock to a few ppm.
+            ratio = _centred(stretch, ratio, headers)
+            packets = demodulate_packets(
+                octave.samples, ratio, scheme=scheme, permutation=permutation
+            )
+            ppm = float(np.median([each.clock_ppm for each in packets] or 0))
+            return sample_rate / (ratio * octave.factor) * (1 + ppm / 1e6)
+    return None
+
+
+def _usable(samples: ArrayLike) -> _Samples:
+    """A copy about zero, with zero for each sample that is not a usable number."""
+    if np.ndim(samples) != 1 or np.iscomplexobj(samples):
+        raise ValueError("samples must be one channel of real numbers")
+    values = np.array(samples, np.float32)
+    good = np.abs(values) < 1e12
+    if good.any():
+        values -= np.mean(values, where=good, dtype=float)
+    values[~good] = 0
+    return values
+
+
+def _trials(samples: _Samples) -> Iterator[tuple[_Octave, _Samples, float]]:
+    """Stretches, and a ratio to try on each: the suggested ones first, and then all."""
+    octaves = []
+    for octave in _octaves(samples):
+        octaves.append(octave)
+        for ratio in _suggested_ratios(octave):
+            yield octave, octave.samples, ratio
+    for octave in reversed(octaves):
+        start, change = octave.samples[:_SHORT], _first_change(octave.samples, _SHORT)
+        later = [octave.samples[change : change + _SHORT]] if change else []
+        count = np.log(octave.highest / octave.lowest) / np.log(_STEP)
+        for stretch in (start, *later):
+            for ratio in np.geomspace(octave.lowest, octave.highest, int(count) + 2):
+                yield octave, stretch, float(ratio)
+
+
+def _octaves(samples: _Samples) -> Iterator[_Octave]:
+    """The recording at each rate that could hold a header, slowest first, as those cost least."""
+    from scipy import signal
+
+    # 70 dB down from the new Nyquist frequency on, since a lamp's aliases would not be cancelled.
+    taps = signal.firwin(57, 0.425, window=("kaiser", 6.8)).astype(np.float32)
+    halvings = [samples]
+    while (
+        len(halvings[-1]) > _SHORTEST_HEADER * _OCTAVE[1]
+        and 2 ** len(halvings) * _OCTAVE[0] < _native.MAX_SAMPLES_PER_SLOT
+    ):
+        halvings.append(signal.resample_poly(halvings[-1], 1, 2, window=taps))
+    while halvings:
+        whole = halvings.pop()
+        first = _first_change(whole, _LONG)
+        cleaned, _ = cancel_lamps(whole[first : first + _LONG], SAMPLES_PER_SLOT)
+        lowest = _OCTAVE[0] if halvings else _least_ratio()
+        yield _Octave(cleaned, 2 ** len(halvings), lowest, _OCTAVE[1])
+
+
+def _least_ratio() -> float:
+    return max(_LOWEST_RATIO, _native.MIN_SAMPLES_PER_SLOT)
+
+
+def _slot_means(samples: _Samples) -> _Samples:
+    count = len(samples) // 4 * 4
+    return samples[0:count:4] + samples[1:count:4] + samples[2:count:4] + samples[3:count:4]
+
+
+def _first_change(samples: _Samples, length: int) -> int:
+    """The start of a stretch of `length` around the first great change of variance.
+
+    Headers are there, since the light changes where packets begin and end.
+    """
+    if len(samples) <= length:
+        return 0
+    # The median of four parts ignores a click.
+    parts = _slot_means(samples[: len(samples) // _BLOCK * _BLOCK]).reshape(-1, 4, _BLOCK // 16)
+    variances = np.median(parts.var(axis=2), axis=1).astype(float)
+    levels = np.log(variances + 1e-3 * variances.mean() + 1e-60)
+    changes = np.abs(levels[2:] - levels[:-2])
+    at = int(np.argmax(changes >= 0.7 * changes.max())) * _BLOCK
+    return min(max(0, at - length // 8), len(samples) - length)
+
+
+def _suggested_ratios(octave: _Octave) -> list[float]:
+    """Ratios from the lines of the squared slope, which peaks at the slots' edges.
+
+    This is Oerder and Meyr's timing line ("Digital filter and square timing recovery", 1988).
+    """
+    first = _first_change(octave.samples, _SPECTRUM)
+    x = octave.samples[first : first + _SPECTRUM].astype(float)
+    if len(x) < _SHORTEST_HEADER:
+        return []
+    ratios = [1 / f for f in _lines((x[3:] + x[2:-1] - x[1:-2] - x[:-3]) ** 2)]
+    if octave.lowest < _OCTAVE[0]:
+        # Below two samples a slot, the line is an alias.
+        ratios += [1 / each for f in _lines(np.diff(x) ** 2) for each in (f, 1 - f)]
+    return [ratio for ratio in ratios if octave.lowest <= ratio <= octave.highest * _STEP]
+
+
+def _lines(values: NDArray[np.float64]) -> list[float]:
+    """The frequencies of the three clearest lines in the octaves' range, in cycles a sample."""
+    size = 1 << (len(values) - 1).bit_length()
+    power = np.abs(np.fft.rfft(values - values.mean(), size)) ** 2
+    bands = power[1:].reshape(16, -1)
+    heights = (bands / (np.median(bands, axis=1, keepdims=True) + 1e-300)).ravel()
+    frequencies = np.arange(1, len(power)) / size
+    heights[frequencies < 1 - 1 / _LOWEST_RATIO - 0.01] = 0
+    found: list[float] = []
+    # Noise is 27 times its median in one bin of 1e8.
+    while len(found) < 3 and heights.max() > 27:
+        found.append(float(frequencies[heights.argmax()]))
+        heights[np.abs(frequencies / found[-1] - 1) < _STEP - 1] = 0
+    return found
+
+
+def _centred(stretch: _Samples, ratio: float, headers: _HeaderCounter) -> float:
+    """The middle of the ratios near `ratio` at which the most headers decode."""
+    ratios = np.maximum(ratio * _STEP ** np.linspace(-2, 2, 17), _least_ratio())
+    counts = np.array([headers(stretch[:_SPECTRUM], float(each)) for each in ratios])
+    return float(np.median(ratios[counts == counts.max()])) if counts.any() else ratio
