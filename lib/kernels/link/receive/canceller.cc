@@ -45,7 +45,7 @@ canceller::canceller(double samples_per_slot)
 {
 }
 
-void canceller::push(const float* samples, size_t count, floats& out)
+void canceller::push(const float* samples, size_t count, floats& out, const frame_test& in_frame)
 {
     if (d_ended && count > 0)
         *this = canceller(d_ratio);
@@ -59,19 +59,19 @@ void canceller::push(const float* samples, size_t count, floats& out)
         samples += taken;
         count -= taken;
         if ((d_filled += taken) == d_chunk)
-            end_chunk(out);
+            end_chunk(out, in_frame);
     }
 }
 
-void canceller::finish(floats& out)
+void canceller::finish(floats& out, const frame_test& in_frame)
 {
     if (d_state == state::cancelling && d_held > 0)
-        cancel(0, out);
+        cancel(0, out, in_frame);
     release(out);
     d_ended = true;
 }
 
-void canceller::end_chunk(floats& out)
+void canceller::end_chunk(floats& out, const frame_test& in_frame)
 {
     d_filled = 0;
     const float* end = d_samples.data() + d_samples.size();
@@ -87,9 +87,9 @@ void canceller::end_chunk(floats& out)
     if (d_state == state::cancelling) {
         // The ends of a frame are fitted worst, so an eighth at each is left to its neighbours.
         if (went_quiet())
-            cancel(0, out);
+            cancel(0, out, in_frame);
         else if (d_held >= d_frame - d_frame / 8)
-            cancel(d_frame / 8, out);
+            cancel(d_frame / 8, out, in_frame);
     } else {
         // A rise of 6 dB calls for a check. One of 18 dB is a start, whose samples wait for it.
         const double rise = activity / (std::max(d_link_power, d_loudest) + 1e-60);
@@ -107,7 +107,7 @@ void canceller::end_chunk(floats& out)
         if (d_until_check <= window_chunks)
             d_loudest = std::max(d_loudest, activity);
         if (--d_until_check == 0)
-            check();
+            check(in_frame);
         else if (went_quiet())
             d_state = state::passing;
         if (d_state == state::passing)
@@ -137,12 +137,17 @@ bool canceller::went_quiet() const
 }
 
 //! Decides from the latest window whether to start cancelling.
-void canceller::check()
+void canceller::check(const frame_test& in_frame)
 {
-    const verdict seen = survey(&d_samples[d_samples.size() - d_window]);
+    const float* window = &d_samples[d_samples.size() - d_window];
+    verdict seen = survey(window);
+    if (seen != verdict::random && in_frame && in_frame()) {
+        d_link_power = std::max(d_link_power, moments_of(window, d_window).variance);
+        seen = verdict::random;
+    }
     // A weak lamp is told from idle light in the past frame, ever less often while there is none.
     if (seen == verdict::periodic && d_fresh > d_patience) {
-        latest_frame_cleaned();
+        latest_frame_cleaned(true);
         d_patience = std::clamp(2 * d_patience, d_frame / 4, most_patience * d_frame);
     }
     d_state = seen == verdict::suspect || !lamps().empty() ? state::cancelling : state::passing;
@@ -165,17 +170,18 @@ canceller::verdict canceller::survey(const float* window)
     return periodic ? verdict::periodic : verdict::random;
 }
 
-floats canceller::latest_frame_cleaned()
+floats canceller::latest_frame_cleaned(bool seek_new)
 {
     floats frame(d_samples.end() - std::min(d_samples.size(), d_frame), d_samples.end());
-    d_tracker.clean(frame, std::exchange(d_fresh, 0), over_link * d_link_power);
+    d_tracker.clean(frame, std::exchange(d_fresh, 0),
+                    seek_new ? std::optional(over_link * d_link_power) : std::nullopt);
     return frame;
 }
 
 //! Cleans the latest frame, and gives out all that is held but the last `keep` samples.
-void canceller::cancel(size_t keep, floats& out)
+void canceller::cancel(size_t keep, floats& out, const frame_test& in_frame)
 {
-    const floats frame = latest_frame_cleaned();
+    const floats frame = latest_frame_cleaned(!(in_frame && in_frame()));
     out.insert(out.end(), frame.end() - d_held, frame.end() - keep);
     d_held = keep;
 

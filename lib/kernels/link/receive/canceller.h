@@ -4,6 +4,7 @@
 #include "kernels/link/receive/lamps/tracker.h"
 
 #include <deque>
+#include <functional>
 
 namespace gr::eppm::link
 {
@@ -19,14 +20,20 @@ namespace gr::eppm::link
 class canceller
 {
 public:
+    //! Reads all that has been appended to `out`, and says whether that ends within a frame whose
+    //! header was valid. Light that starts within a frame is that frame's, however periodic it is.
+    using frame_test = std::function<bool()>;
+
     //! `samples_per_slot` is the link's, and sets the time scales.
     explicit canceller(double samples_per_slot);
 
     //! Takes `count` finite samples, and appends to `out` those that are ready, in order.
-    void push(const float* samples, size_t count, std::vector<float>& out);
+    //! `in_frame`, if given, is asked before a new lamp is sought.
+    void push(const float* samples, size_t count, std::vector<float>& out,
+              const frame_test& in_frame = {});
 
     //! Ends the stream, and appends the rest to `out`. Later samples begin a new one.
-    void finish(std::vector<float>& out);
+    void finish(std::vector<float>& out, const frame_test& in_frame = {});
 
     //! The lamps in the latest frame. After finish(), those at the end of the stream.
     const std::vector<lamp>& lamps() const { return d_tracker.found(); }
@@ -44,13 +51,13 @@ private:
         suspect   //!< Periodic, and too strong to be the link's own.
     };
 
-    void end_chunk(std::vector<float>& out);
+    void end_chunk(std::vector<float>& out, const frame_test& in_frame);
     bool fell_by(double ratio, size_t quiet_chunks) const;
     bool went_quiet() const;
-    void check();
+    void check(const frame_test& in_frame);
     verdict survey(const float* window);
-    std::vector<float> latest_frame_cleaned();
-    void cancel(size_t keep, std::vector<float>& out);
+    std::vector<float> latest_frame_cleaned(bool seek_new);
+    void cancel(size_t keep, std::vector<float>& out, const frame_test& in_frame);
     void release(std::vector<float>& out);
 
     double d_ratio;

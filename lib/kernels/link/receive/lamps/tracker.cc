@@ -70,7 +70,7 @@ tracker::tracker(double samples_per_slot, size_t least_cell)
 {
 }
 
-void tracker::clean(floats& frame, size_t fresh, double least_power)
+void tracker::clean(floats& frame, size_t fresh, std::optional<double> least_power)
 {
     std::vector<removal> removed;
     for (lamp_model& known : d_models) {
@@ -79,7 +79,7 @@ void tracker::clean(floats& frame, size_t fresh, double least_power)
             if (const lamp_fit fit(frame, known, 1, d_least_cell); is_lamp(fit))
                 removed.push_back(remove(frame, fit, known));
     }
-    while (removed.size() < most_lamps && find_new(frame, least_power, removed))
+    while (least_power && removed.size() < most_lamps && find_new(frame, *least_power, removed))
         continue;
 
     // Each lamp was noise to the fits before it, which are now done again without it.
@@ -122,14 +122,14 @@ bool tracker::is_lamp(const lamp_fit& fit) const
 
 bool tracker::find_new(floats& frame, double least_power, std::vector<removal>& removed) const
 {
-    if (find_among(periodogram(frame, true).peaks(), frame, least_power, removed))
+    if (find_among(periodogram(frame, true).peaks(), frame, least_power, false, removed))
         return true;
     // A lamp that is weaker than the packets shows between them, and is then sought within them.
     const auto [lines, quiet] = lines_in_gaps(frame, 4 * d_least_cell);
-    return find_among(lines, frame, quiet / dominant, removed);
+    return find_among(lines, frame, quiet / dominant, true, removed);
 }
 
-bool tracker::find_among(peaks lines, floats& frame, double least_power,
+bool tracker::find_among(peaks lines, floats& frame, double least_power, bool weak,
                          std::vector<removal>& removed) const
 {
     const double bin = 1.0 / frame.size();
@@ -150,7 +150,11 @@ bool tracker::find_among(peaks lines, floats& frame, double least_power,
             continue;
         const lamp_fit fit(frame, guess, anchor, d_least_cell);
         // A payload's lines are weak beside the rest of it, so a new lamp must stand out somewhere.
-        if (fit.power() > std::max(least_power, fit.quietest() / dominant) && is_lamp(fit)) {
+        const bool stands_out = fit.power() > std::max(least_power, fit.quietest() / dominant);
+        // A weak one must have been seen within packets. Without it, they are still loud.
+        const bool among_packets =
+            fit.loudest() > std::max(fit.power() / 2, dominant * dominant * fit.quietest());
+        if (stands_out && (among_packets || !weak) && is_lamp(fit)) {
             removed.push_back(remove(frame, fit, guess));
             return true;
         }

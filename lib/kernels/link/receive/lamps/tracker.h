@@ -3,6 +3,8 @@
 
 #include "kernels/link/receive/lamps/lamp_fit.h"
 
+#include <optional>
+
 namespace gr::eppm::link
 {
 
@@ -30,7 +32,8 @@ public:
 
     //! Subtracts the lamps from `frame`, whose last `fresh` samples were not in the frame before.
     //! A new lamp must have a variance above `least_power`, or be seen both in and between packets.
-    void clean(floats& frame, size_t fresh, double least_power);
+    //! With no `least_power`, none is sought.
+    void clean(floats& frame, size_t fresh, std::optional<double> least_power);
 
     //! The lamps of the latest frame.
     const std::vector<lamp>& found() const { return d_found; }
@@ -46,7 +49,7 @@ private:
     bool is_lamp(const lamp_fit& fit) const;
     bool find_new(floats& frame, double least_power, std::vector<removal>& removed) const;
     bool find_among(std::vector<periodogram::peak> lines, floats& frame, double least_power,
-                    std::vector<removal>& removed) const;
+                    bool weak, std::vector<removal>& removed) const;
     static removal remove(floats& frame, const lamp_fit& fit, lamp_model earlier);
 
     double d_slot; // Samples in the shortest change of the link's light.
