@@ -77,16 +77,16 @@ class colour_channel(gr.hier_block2):
             self.connect((self, i), path, (self._filters, i), photodiode, (self, i))
 
     def set_crosstalk(self, crosstalk: Crosstalk) -> None:
-        """A matrix, or the leak between neighbouring colours."""
+        """`crosstalk` is a matrix, or the leak between neighbouring colours."""
         self._filters.set_A(_matrix(crosstalk, len(self._paths)))
 
     def set_signal(self, signal: float) -> None:
-        """In photoelectrons from a slot at 1.0."""
+        """`signal` is in photoelectrons from a slot at 1.0."""
         for photodiode in self._photodiodes:
             photodiode.set_signal(signal)
 
     def set_background(self, background: float) -> None:
-        """In photoelectrons a slot."""
+        """`background` is in photoelectrons a slot."""
         for photodiode in self._photodiodes:
             photodiode.set_background(background)
 

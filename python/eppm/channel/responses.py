@@ -96,7 +96,7 @@ def shape_taps(response: ImpulseResponse, sampling: Sampling) -> Taps:
 
 
 def load_cir(path: FilePath) -> ImpulseResponse:
-    """Read an IEEE 802.11bb .mat file, or two columns of text: time, and the gain in that bin.
+    """Reads `path`: a .mat file, as of IEEE 802.11bb, or columns of time and the gain in each bin.
 
     Times are in seconds, unless a header names their unit, as in "time (ns), gain".
     """

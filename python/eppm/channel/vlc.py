@@ -102,19 +102,19 @@ class vlc_channel(_native.poisson_channel):
         return self._taps.cursor
 
     def set_peak_power(self, peak_power: Quantity) -> None:
-        """In watts. A room sets it instead."""
+        """`peak_power` is in watts. A room sets it instead."""
         self.set_signal(self._count("peak_power", peak_power))
 
     def set_background_power(self, background_power: Quantity) -> None:
-        """In watts. A room sets it instead."""
+        """`background_power` is in watts. A room sets it instead."""
         self.set_background(self._count("background_power", background_power))
 
     def set_receiver_noise(self, receiver_noise: float) -> None:
-        """In photoelectrons RMS a slot."""
+        """`receiver_noise` is in photoelectrons RMS a slot."""
         self._set_deviation("receiver", amount("receiver_noise", receiver_noise))
 
     def set_thermal_noise(self, thermal_noise: Quantity) -> None:
-        """In A/√Hz."""
+        """`thermal_noise` is in A/√Hz."""
         self._set_deviation("amplifier", thermal_electrons(thermal_noise, self._slot_time))
 
     def set_room(self, room: FilePath | Room) -> None:

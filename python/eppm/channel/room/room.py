@@ -39,7 +39,8 @@ class Room:
 
     Lengths are in metres and angles in degrees. z is up, and a corner of the floor is the origin.
     Any amount may be text, such as "1W". The arguments are the keys of a room file, which
-    `Room.load` reads. A room cannot be changed, and two with the same content are equal.
+    `Room.load` reads; `files` lists those that a room was read from. A room cannot be changed,
+    and two with the same content are equal.
 
     Args:
         size: [x, y, z], each from 0.1 to 200.
@@ -107,6 +108,9 @@ class Room:
             check_free(self, "its position", self.receiver.position)
         vars(self)["files"] = tuple(dict.fromkeys(lamp.ies for lamp in self.lamps if lamp.ies))
 
+    def __str__(self) -> str:
+        return " × ".join(f"{side:g}" for side in self.size) + " m"
+
     @classmethod
     def load(cls, path: FilePath) -> "Room":
         """Reads a room file. `path` may also be "barry-a", "office" or "two-lamps"."""
@@ -152,7 +156,7 @@ class Room:
     ) -> float:
         """Lux from the lamps fully on, on a level surface where the receiver is.
 
-        The arguments are those of `response`.
+        `bounces`, `precision` and `seed` are as in `response`.
         """
         return lux(self, Effort(bounces, precision, seed))
 
@@ -168,7 +172,7 @@ class Room:
 
 
 def _check_inside(room: Room, name: str, at: Point) -> None:
-    if not all(0 <= x <= side for x, side in zip(at, room.size, strict=True)):
+    if not all(-1e-9 <= x <= side + 1e-9 for x, side in zip(at, room.size, strict=True)):
         raise ValueError(
             f"{name} {describe(at)} is outside the room, whose size is {describe(room.size)}"
         )
