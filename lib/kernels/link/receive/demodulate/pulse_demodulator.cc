@@ -8,7 +8,7 @@
 #include "kernels/checks.h"
 #include "kernels/link/format/v2/opening.h"
 #include "kernels/link/receive/track/tracking.h"
-#include "kernels/link/receive/train/pulse_model.h"
+#include "kernels/link/receive/train/pulse_training.h"
 #include <cmath>
 
 namespace gr::eppm::link
@@ -20,6 +20,8 @@ namespace
 constexpr double pulse_points = 32;     // A smooth pulse has no more to show.
 constexpr double longest_block = 32768; // Samples. The whole training is held at once.
 constexpr size_t batch_points = 2048;
+// The model learns from the decisions too, after these symbols, and four times as many, and so on.
+constexpr size_t first_refinement = 128, last_refinement = 2048;
 
 size_t points_in_block(const v2::payload_plan& plan, double ratio)
 {
@@ -54,12 +56,12 @@ public:
             return false;
         while (d_done < d_plan.count) {
             const size_t count = std::min(batch_points / d_points + 1, d_plan.count - d_done);
-            const slot_grid grid = d_model.clock->grid();
+            const slot_grid grid = d_clock->grid();
             if (!d_input.has(grid.at(count * d_points)))
                 return false;
             d_received.resize(count * d_points);
             d_input.read(grid.start, grid.period, d_received.size(), d_received.data());
-            d_model.clock->advance(d_received.size());
+            d_clock->advance(d_received.size());
             decide(count);
         }
         return true;
@@ -67,7 +69,7 @@ public:
 
     double horizon() const override
     {
-        return (d_demapper ? d_model.clock->grid() : d_guess).at(-pulse_reach);
+        return (d_demapper ? d_clock->grid() : d_guess).at(-pulse_reach);
     }
 
     std::optional<bytes> decode(fec_codes& codes) override
@@ -79,8 +81,8 @@ public:
     frame_quality quality() const override
     {
         const double blocks = d_plan.count + d_plan.training / 2;
-        return {d_model.snr,
-                (d_model.clock->grid().start - d_start) / (blocks * d_plan.layout.length()),
+        return {d_model.snr(),
+                (d_clock->grid().start - d_start) / (blocks * d_plan.layout.length()),
                 d_plan.level(), d_inverted};
     }
 
@@ -89,12 +91,27 @@ private:
     {
         if (!d_input.has(d_guess.at(d_plan.training * d_points + pulse_reach)))
             return false;
-        d_model = learn_pulse(d_input, d_guess, d_points, d_plan);
-        d_start = d_model.clock->grid().at(-0.5 * d_plan.training * d_points);
+        auto learnt = learn_pulse(d_input, d_guess, d_points, d_plan);
+        d_model = std::move(learnt.model);
+        d_clock = learnt.clock;
+        d_start = d_clock->grid().at(-0.5 * d_plan.training * d_points);
+        make_tables();
 
+        const size_t bits = d_plan.symbols.coded_bits();
+        d_soft.resize(d_plan.count * bits);
+        d_tails.assign(d_model.span, 0);
+        for (const uint32_t symbol : v2::training_symbols(d_plan.training, bits))
+            add_tail(symbol);
+        return true;
+    }
+
+    void make_tables()
+    {
         const size_t bits = d_plan.symbols.coded_bits();
         const floats& weights = d_model.weights;
         floats whole(d_points), slope(d_points);
+        for (floats* table : {&d_templates, &d_wholes, &d_slopes})
+            table->clear();
         for (size_t symbol = 0; symbol < size_t{1} << bits; ++symbol) {
             const float* deviation = &d_model.deviations[symbol * d_model.span];
             for (size_t i = 0; i < d_points; ++i) {
@@ -107,26 +124,14 @@ private:
             add_direction(slope, d_slopes);
         }
         d_demapper.emplace(bits, d_templates, weights);
-        d_soft.resize(d_plan.count * bits);
-
-        d_tails.assign(d_model.span, 0);
-        const auto known = v2::training_symbols(d_plan.training, bits);
-        for (const uint32_t symbol : known)
-            add_tail(symbol);
-        return true;
     }
 
     //! Appends `shape` to `table`, weighted, and with no part that DC could give.
-    void add_direction(const floats& shape, floats& table) const
+    void add_direction(floats shape, floats& table) const
     {
-        const floats& weights = d_model.weights;
-        double along = 0, energy = 0;
-        for (size_t i = 0; i < d_points; ++i) {
-            along += double{weights[i]} * weights[i] * shape[i];
-            energy += double{weights[i]} * weights[i];
-        }
+        remove_dc(shape.data(), 1, d_model.weights);
         for (size_t i = 0; i < d_points; ++i)
-            table.push_back(static_cast<float>(weights[i] * (shape[i] - along / energy)));
+            table.push_back(d_model.weights[i] * shape[i]);
     }
 
     //! Moves on by one block, in which `symbol` was sent.
@@ -135,6 +140,7 @@ private:
         const float* deviation = &d_model.deviations[symbol * d_model.span];
         for (size_t i = d_points; i < d_model.span; ++i)
             d_tails[i - d_points] = d_tails[i] + deviation[i];
+        d_latest = symbol;
     }
 
     void decide(size_t count)
@@ -146,7 +152,6 @@ private:
                 block[i] = d_model.weights[i] * (d_gain * block[i] - d_model.mean[i] - d_tails[i]);
             const uint32_t symbol =
                 d_demapper->read(block, &d_soft[d_done * d_plan.symbols.coded_bits()]);
-            add_tail(symbol);
 
             const size_t row = symbol * d_points;
             for (size_t i = 0; i < d_points; ++i)
@@ -155,9 +160,20 @@ private:
             steepness += dot(&d_slopes[row], &d_slopes[row], d_points);
             excess += dot(block, &d_wholes[row], d_points);
             energy += dot(&d_wholes[row], &d_wholes[row], d_points);
+            if (d_next_refinement <= last_refinement) {
+                for (size_t i = 0; i < d_points; ++i)
+                    block[i] /= d_model.weights[i];
+                d_model.remember(block, symbol, d_latest);
+            }
+            add_tail(symbol);
         }
-        d_model.clock->correct(gradient_error(late, steepness), count * d_points);
+        d_clock->correct(gradient_error(late, steepness), count * d_points);
         d_gain = limited(d_gain * gain_correction(1 + limited(excess / energy, 1.0)), 1e10f);
+        if (d_done >= d_next_refinement && d_next_refinement <= last_refinement) {
+            d_model.refine();
+            make_tables();
+            d_next_refinement *= 4;
+        }
     }
 
     v2::payload_plan d_plan;
@@ -168,11 +184,14 @@ private:
     slot_grid d_guess; // Of the training's points.
 
     pulse_model d_model;
+    std::optional<slot_clock> d_clock; // In points.
     std::optional<table_demapper> d_demapper;
     // For each symbol, weighted: its deviation, and what a change of gain or of timing adds to it.
     floats d_templates, d_wholes, d_slopes;
 
     size_t d_done = 0; // Symbols.
+    size_t d_next_refinement = first_refinement;
+    uint32_t d_latest = 0;
     float d_gain = 1;
     floats d_received, d_tails, d_soft;
     double d_start = 0; // The instant of the training's middle.

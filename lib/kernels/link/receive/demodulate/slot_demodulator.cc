@@ -89,7 +89,11 @@ private:
         if (!d_input.has(d_guess.at(d_plan.training + training_reach(d_search))))
             return false;
         const floats known = v2::training_slots(d_plan.training, d_plan.fields.level);
-        d_filter = train_equaliser(d_input, training_grid(known), known, feedback_worth(d_plan));
+        // An opening at the lowest SNR gives its middle to 0.03 chips, which is 120 ppm of its
+        // half.
+        const double rate_deviation = d_half_opening ? 120e-6 : 500e-6;
+        d_filter = train_equaliser(d_input, training_grid(known), rate_deviation, known,
+                                   feedback_worth(d_plan));
         d_start = d_filter.clock->grid().at(-0.5 * d_plan.training);
         d_light.assign(known.end() - memory, known.end());
         d_soft.resize(d_plan.count * d_plan.symbols.coded_bits());

@@ -7,14 +7,22 @@
 namespace gr::eppm::link
 {
 
+//! What is known of the sender's clock before a run of known slots.
+struct clock_prior {
+    double nominal;            //!< The period if the two clocks agreed, in samples.
+    double period;             //!< The estimate.
+    double deviation = 500e-6; //!< Of that, as a ratio. This much is what an opening leaves.
+};
+
 //! A straight line through the timing errors of a run of known slots, by weighted least squares.
-//! Its prior is what an opening leaves unknown: half a slot, and 500 ppm.
 class drift_fit
 {
 public:
-    //! The run is `count` slots on `grid`, and `nominal` is the period if the two clocks agreed.
-    drift_fit(slot_grid grid, size_t count, double nominal)
-        : d_grid(grid), d_middle(count / 2), d_count(count), d_nominal(nominal)
+    //! The run is `count` slots on `grid`, whose phase is right to about half a slot.
+    drift_fit(slot_grid grid, size_t count, clock_prior prior)
+        : d_grid(grid), d_middle(count / 2), d_count(count), d_nominal(prior.nominal),
+          d_rate_weight(1 / (prior.deviation * prior.deviation)),
+          d_rate_sum(d_rate_weight * (prior.period / grid.period - 1))
     {
     }
 
@@ -55,8 +63,8 @@ private:
     slot_grid d_grid;
     size_t d_middle, d_count;
     double d_nominal;
-    double d_phase_weight = 1 / (0.5 * 0.5), d_rate_weight = 1 / (500e-6 * 500e-6);
-    double d_phase_sum = 0, d_rate_sum = 0;
+    double d_rate_weight, d_rate_sum;
+    double d_phase_weight = 1 / (0.5 * 0.5), d_phase_sum = 0;
 };
 
 } // namespace gr::eppm::link

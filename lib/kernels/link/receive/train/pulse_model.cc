@@ -1,228 +1,117 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/link/receive/train/pulse_model.h"
 
-#include "kernels/link/format/spline.h"
-#include "kernels/link/format/v2/opening.h"
-#include "kernels/link/receive/track/drift_fit.h"
-#include "kernels/link/receive/train/lagged_products.h"
-#include "kernels/simd/fir.h"
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
 namespace gr::eppm::link
 {
 
-namespace
+double pulse_model::snr() const
 {
-
-// The filter's taps before and after the peak. A pulse has at most 32 points.
-constexpr size_t early = 20, late = 43;
-constexpr size_t spill = 2; // Points of a symbol's drive on each side of its block.
-constexpr int passes = 3;
-constexpr size_t timing_blocks = 16; // In each measurement of timing.
-
-// Dark points have little photon noise, but the model is no better there than elsewhere.
-constexpr float least_variance = 0.01f; // Of the greatest.
-
-//! Each symbol's slots, shared among the points of its block as the transmitter does among samples.
-std::vector<floats> drive_table(const v2::payload_plan& plan, size_t points)
-{
-    const constellation& symbols = *plan.symbols.labelled();
-    const size_t length = plan.layout.length();
-    std::vector<floats> table(size_t{1} << symbols.bits(), floats(points + 2 * spill));
-    floats light(symbols.slots());
-    for (uint32_t symbol = 0; symbol < table.size(); ++symbol) {
-        symbols.write(symbol, light.data());
-        for (size_t slot = 0; slot < plan.fields.mode.q; ++slot) {
-            const double place = spill + (slot + 0.5) * points / length - 0.5;
-            const size_t whole = static_cast<size_t>(place);
-            const auto shares =
-                points == length ? std::array<double, 4>{0, 1, 0, 0} : cubic_spline(place - whole);
-            for (size_t i = 0; i < shares.size(); ++i)
-                table[symbol][whole + i - 1] += light[slot] * shares[i];
-        }
-    }
-    return table;
+    double noise = 0;
+    for (const double weight : weights)
+        noise += 1 / (weight * weight * points);
+    return signal / noise;
 }
 
-//! The mean of each point over blocks `first` to `last` - 1.
-floats block_mean(const floats& stream, size_t points, size_t first, size_t last)
+void pulse_model::remember(const float* residual, uint32_t symbol, uint32_t previous)
 {
-    std::vector<double> sums(points);
-    for (size_t at = first * points; at < last * points; at += points)
+    d_residuals.insert(d_residuals.end(), residual, residual + points);
+    d_symbols.push_back(symbol);
+    d_previous.push_back(previous);
+}
+
+void pulse_model::refine()
+{
+    const size_t count = d_symbols.size();
+    remove_dc(d_residuals.data(), count, weights);
+    std::vector<double> fitted(points);
+    for (size_t point = 0; point < points; ++point) {
+        fitted[point] = absorb(d_symbols, point, 0);
+        if (points + point < span)
+            fitted[point] += absorb(d_previous, point, 1);
+    }
+
+    // Each number that was fitted makes these residuals smaller, and later ones larger.
+    floats variances = mean_squares(d_residuals.data(), count, points);
+    for (size_t point = 0; point < points; ++point)
+        variances[point] *= (count + fitted[point]) / std::max(count - fitted[point], count / 4.0);
+    weights = noise_weights(std::move(variances), signal);
+}
+
+// A one-way analysis of variance parts the residual at one point into the variance B between
+// symbols and the noise W. A symbol's mean over n blocks then counts for n B / (n B + W), as in
+// James and Stein's estimator: wholly where the model is off, and not at all where it is right.
+// Returns the sum of those.
+double pulse_model::absorb(const std::vector<uint32_t>& symbols, size_t point, size_t lag)
+{
+    const size_t count = symbols.size(), size = deviations.size() / span;
+    std::vector<double> sums(size), seen(size);
+    double total = 0;
+    for (size_t block = 0; block < count; ++block) {
+        const double value = d_residuals[block * points + point];
+        sums[symbols[block]] += value;
+        ++seen[symbols[block]];
+        total += value * value;
+    }
+    double between = 0, groups = 0;
+    for (size_t symbol = 0; symbol < size; ++symbol)
+        if (seen[symbol]) {
+            between += sums[symbol] * sums[symbol] / seen[symbol];
+            ++groups;
+        }
+    const double noise = (total - between) / (count - groups);
+    const double spread = (between - groups * noise) / count;
+    if (count < 2 * groups || !(spread > 0))
+        return 0;
+
+    double fitted = 0;
+    for (size_t symbol = 0; symbol < size; ++symbol) {
+        const double share =
+            seen[symbol] ? spread / (seen[symbol] * spread + std::max(noise, 0.0)) : 0;
+        fitted += share * seen[symbol];
+        sums[symbol] *= share;
+        deviations[symbol * span + lag * points + point] += static_cast<float>(sums[symbol]);
+    }
+    for (size_t block = 0; block < count; ++block)
+        d_residuals[block * points + point] -= static_cast<float>(sums[symbols[block]]);
+    return fitted;
+}
+
+void remove_dc(float* blocks, size_t count, const floats& weights)
+{
+    const size_t points = weights.size();
+    const float greatest = *std::max_element(weights.begin(), weights.end());
+    floats shares(points);
+    for (size_t i = 0; i < points; ++i)
+        shares[i] = (weights[i] / greatest) * (weights[i] / greatest);
+    const float total = points * link::mean(shares.data(), points);
+    for (float* block = blocks; block < blocks + count * points; block += points) {
+        const float offset = dot(block, shares.data(), points) / total;
         for (size_t i = 0; i < points; ++i)
-            sums[i] += stream[at + i];
-    for (auto& sum : sums)
-        sum /= last - first;
-    return {sums.begin(), sums.end()};
+            block[i] -= offset;
+    }
 }
 
-class trainer
+floats mean_squares(const float* blocks, size_t count, size_t points)
 {
-public:
-    trainer(const v2::payload_plan& plan, size_t points)
-        : d_points(points), d_count(plan.training), d_first(late / points + 2),
-          d_last(d_count - d_first), d_table(drive_table(plan, points)),
-          d_drive((d_count + 1) * points + 2 * spill), d_received(d_count * points),
-          d_fitted(d_received.size())
-    {
-        const auto known = v2::training_symbols(d_count, plan.symbols.coded_bits());
-        floats usual(d_table[0].size());
-        for (size_t block = d_first; block < d_last; ++block)
-            for (size_t i = 0; i < usual.size(); ++i)
-                usual[i] += d_table[known[block]][i] / (d_last - d_first);
-        for (auto& drive : d_table)
-            std::transform(drive.begin(), drive.end(), usual.begin(), drive.begin(), std::minus());
-        for (size_t block = 0; block < d_count; ++block)
-            for (size_t i = 0; i < usual.size(); ++i)
-                d_drive[block * points + i] += d_table[known[block]][i];
-    }
+    floats squares(points);
+    for (const float* block = blocks; block < blocks + count * points; block += points)
+        for (size_t i = 0; i < points; ++i)
+            squares[i] += block[i] * block[i] / count;
+    return squares;
+}
 
-    //! Fits the model to `input` on `grid`, and returns the timing that it leaves.
-    drift_fit fit(const sampler& input, slot_grid grid)
-    {
-        input.read(grid.start, grid.period, d_received.size(), d_received.data());
-        d_mean = block_mean(d_received, d_points, d_first, d_last);
-        for (size_t at = 0; at < d_received.size(); at += d_points)
-            for (size_t i = 0; i < d_points; ++i)
-                d_received[at + i] -= d_mean[i];
-        fit_filter();
-        measure_noise();
-
-        drift_fit drift(grid, d_received.size(), input.width());
-        for (size_t block = d_first; block < d_last; block += timing_blocks) {
-            const size_t end = std::min(block + timing_blocks, d_last);
-            drift.add((block + end) / 2.0 * d_points, timing(block * d_points, end * d_points));
-        }
-        return drift;
-    }
-
-    //! The model, with its blocks moved by `shift` points to where the symbols differ most.
-    pulse_model model(ptrdiff_t& shift) const
-    {
-        // Point i of a response is `before` points ahead of point i of its block.
-        const size_t before = early + spill, length = d_table[0].size() + early + late;
-        std::vector<floats> responses;
-        floats power(length), padded(length + early + late);
-        for (const floats& drive : d_table) {
-            std::copy(drive.begin(), drive.end(), padded.begin() + early + late);
-            floats& response = responses.emplace_back(length);
-            kernels::fir(&padded[early + late], length, d_taps, 0, response.data());
-            for (size_t i = 0; i < length; ++i)
-                power[i] += std::pow(response[i] * d_weights[point_of(i, before)], 2);
-        }
-
-        // What a window leaves after it is lost. What it leaves before it is noise as well.
-        size_t start = 0;
-        double least = INFINITY;
-        for (size_t first = 0; first <= before + early / 2; ++first) {
-            const double cost = 4 * std::accumulate(power.begin(), power.begin() + first, 0.0) +
-                                std::accumulate(power.begin() + first + d_points, power.end(), 0.0);
-            if (cost < least) {
-                least = cost;
-                start = first;
-            }
-        }
-        shift = static_cast<ptrdiff_t>(start) - static_cast<ptrdiff_t>(before);
-
-        pulse_model made;
-        made.points = d_points;
-        made.span = length - start;
-        made.snr = d_snr;
-        for (size_t i = start; i < start + d_points; ++i) {
-            made.mean.push_back(d_mean[point_of(i, before)]);
-            made.weights.push_back(d_weights[point_of(i, before)]);
-        }
-        for (const floats& response : responses)
-            made.deviations.insert(made.deviations.end(), response.begin() + start, response.end());
-        return made;
-    }
-
-private:
-    size_t point_of(size_t index, size_t before) const
-    {
-        return (index + before * (d_points - 1)) % d_points;
-    }
-
-    void fit_filter()
-    {
-        const size_t first = d_first * d_points, rows = (d_last - d_first) * d_points;
-        std::vector<lagged_products::column> columns;
-        for (int delay = 0; delay <= static_cast<int>(late); ++delay) {
-            columns.push_back({0, -delay});
-            if (delay && delay <= static_cast<int>(early))
-                columns.push_back({0, delay});
-        }
-        const float* drive = &d_drive[spill + first];
-        const regression best =
-            lagged_products({drive, &d_received[first]}, rows).fit(columns, {1, 0}, 1);
-        d_taps.assign(early + 1 + late, 0);
-        for (size_t i = 0; i < best.used; ++i)
-            d_taps[early - columns[i].shift] = static_cast<float>(limited(best.weights[i], 1e20));
-        kernels::fir(drive + early, rows, d_taps, 0, &d_fitted[first]);
-    }
-
-    //! Leaves in d_received the residual, less each block's DC.
-    void measure_noise()
-    {
-        floats squares(d_received.size());
-        for (size_t at = d_first * d_points; at < d_last * d_points; at += d_points) {
-            const float offset = mean(&d_received[at], d_points) - mean(&d_fitted[at], d_points);
-            for (size_t i = at; i < at + d_points; ++i) {
-                d_received[i] -= d_fitted[i] + offset;
-                squares[i] = d_received[i] * d_received[i];
-            }
-        }
-        d_weights = block_mean(squares, d_points, d_first, d_last);
-
-        const float level = mean(d_mean.data(), d_points);
-        double signal = dot(d_fitted.data(), d_fitted.data(), d_fitted.size()) / d_fitted.size();
-        for (const float point : d_mean)
-            signal += std::pow(point - level, 2) / d_points;
-        const float floor =
-            std::max<float>({least_variance * *std::max_element(d_weights.begin(), d_weights.end()),
-                             static_cast<float>(1e-7 * signal), 1e-36f});
-        d_snr = signal / std::max(mean(d_weights.data(), d_points), floor);
-        for (auto& weight : d_weights)
-            weight = 1 / std::sqrt(std::max(weight, floor));
-    }
-
-    timing_error timing(size_t first, size_t last) const
-    {
-        const auto expected = [&](size_t at) { return d_mean[at % d_points] + d_fitted[at]; };
-        double along = 0, energy = 0;
-        for (size_t at = first + 1; at + 1 < last; ++at) {
-            const double weight = d_weights[at % d_points];
-            const double slope = weight * (expected(at + 1) - expected(at - 1)) / 2;
-            along += slope * weight * d_received[at];
-            energy += slope * slope;
-        }
-        return gradient_error(along, energy);
-    }
-
-    size_t d_points, d_count;
-    size_t d_first, d_last;      // The blocks that are clear of the training's ends.
-    std::vector<floats> d_table; // Each symbol's drive, less the usual one.
-    floats d_drive, d_received, d_fitted;
-    floats d_mean, d_weights, d_taps;
-    double d_snr = 0;
-};
-
-} // namespace
-
-pulse_model learn_pulse(const sampler& input, slot_grid guess, size_t points,
-                        const v2::payload_plan& plan)
+floats noise_weights(floats variances, double signal)
 {
-    trainer training(plan, points);
-    drift_fit drift = training.fit(input, guess);
-    for (int pass = 1; pass < passes; ++pass)
-        drift = training.fit(input, drift.better_grid());
-
-    ptrdiff_t shift = 0;
-    pulse_model made = training.model(shift);
-    made.clock = drift.clock();
-    made.clock->move(shift);
-    return made;
+    // Dark points have little photon noise, but the model is no better there than elsewhere: it is
+    // trusted to a twentieth of the greatest deviation, and to 70 dB below the light.
+    const float floor = std::max({0.0025f * *std::max_element(variances.begin(), variances.end()),
+                                  static_cast<float>(1e-7 * signal), 1e-36f});
+    for (auto& each : variances)
+        each = 1 / std::sqrt(std::max(each, floor));
+    return variances;
 }
 
 } // namespace gr::eppm::link

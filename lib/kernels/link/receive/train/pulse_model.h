@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/link/format/v2/payload_plan.h"
-#include "kernels/link/receive/track/slot_clock.h"
-#include <optional>
+#include "kernels/link/format/format.h"
 
 namespace gr::eppm::link
 {
@@ -12,26 +10,45 @@ namespace gr::eppm::link
  * What overlapped symbols look like through the LED, the room and the photodiode, on a grid that
  * has a whole number of points in each block.
  *
- * Such symbols are nearly alike: a large pulse, `mean`, and a small deviation from it. The
- * deviations are those of the drive, through one filter, which least squares fits to the training.
- * The noise is measured at each point, since photon noise grows with the light.
+ * Such symbols are nearly alike: a large pulse, `mean`, and a small deviation from it. The noise is
+ * measured at each point, since photon noise grows with the light. The pulse's dim edges tell the
+ * most.
  */
-struct pulse_model {
+class pulse_model
+{
+public:
     size_t points = 0; //!< In a block.
     size_t span = 0;   //!< Points that a symbol's deviation lasts, from its block's first on.
     floats mean;       //!< At each point of a block.
     floats weights;    //!< One over the noise's standard deviation at each.
     floats deviations; //!< `span` points for each symbol.
-    double snr = 0;    //!< The light's variance over the noise's at one point, as a ratio.
-    std::optional<slot_clock> clock; //!< In points, at the first of the payload.
+    double signal = 0; //!< The light's variance at a point.
+
+    //! That variance over the noise's, as a ratio.
+    double snr() const;
+
+    //! Keeps the `residual` of a block: what the model left of `symbol`, which came after
+    //! `previous`.
+    void remember(const float* residual, uint32_t symbol, uint32_t previous);
+    //! Moves into the model what those residuals have in common for each symbol, and measures the
+    //! noise anew. This learns what no filter explains, such as an LED that cannot ring below
+    //! darkness.
+    void refine();
+
+private:
+    double absorb(const std::vector<uint32_t>& symbols, size_t point, size_t lag);
+
+    floats d_residuals;
+    std::vector<uint32_t> d_symbols, d_previous;
 };
 
-//! How far learn_pulse() reads before the training symbols and after them, in points.
-constexpr double pulse_reach = 32;
+//! Takes from each of `count` blocks its DC, as points with these `weights` tell it best.
+void remove_dc(float* blocks, size_t count, const floats& weights);
 
-//! Learns from the training symbols of `plan`. `input` is the matched filter of one point, with
-//! `points` in a block, and `guess` is within a few points of where the opening says that they lie.
-pulse_model learn_pulse(const sampler& input, slot_grid guess, size_t points,
-                        const v2::payload_plan& plan);
+//! The mean square of each of the `points` of `count` blocks.
+floats mean_squares(const float* blocks, size_t count, size_t points);
+
+//! The weights for noise of these `variances`, beside light whose variance is `signal`.
+floats noise_weights(floats variances, double signal);
 
 } // namespace gr::eppm::link

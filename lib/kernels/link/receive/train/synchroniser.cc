@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/link/receive/train/synchroniser.h"
 
+#include "kernels/link/receive/train/trained_equaliser.h"
 #include <algorithm>
 #include <cmath>
 
@@ -17,17 +18,20 @@ struct tuning {
     // Shares of the preamble that a fit explains. Noise reaches the first about once in 10^5 slots,
     // and the second less than once in 10^8.
     double faint_share, clear_share;
-    // Where each bit is two opposite chips, a fitted filter leans on that and mixes neighbouring
-    // bits. Only a slow channel is worth it, so the plain matched filter is tried first.
-    bool matched_filter_first;
+    // Whether each bit is two opposite chips. The detector may then be a chip off, where the
+    // preamble is half as strong and inverted. And a fitted filter leans on the pairs and mixes
+    // neighbouring bits, which only a slow channel is worth, so the plain matched filter is tried
+    // first.
+    bool paired_chips;
+    int clock_passes; // A short opening ends before the clock has settled.
     size_t
         opening_taps; // Fitted to the whole opening, for a payload that has no training of its own.
 };
 
 tuning tuning_for(const air_format& format)
 {
-    return format.version == 1 ? tuning{0.10, 0.17, false, equaliser::max_taps}
-                               : tuning{0.20, 0.45, true, 1};
+    return format.version == 1 ? tuning{0.10, 0.17, false, 1, equaliser::max_taps}
+                               : tuning{0.20, 0.45, true, 3, 1};
 }
 
 // Each timing step takes this much of the measured error. Behind a slow LED the detector's slope
@@ -74,6 +78,8 @@ synchroniser::preamble_fit synchroniser::confirm(const sampler& input, double in
 {
     const floats& preamble = d_format.preamble;
     const double period = input.width();
+    if (tuning_for(d_format).paired_chips)
+        instant = align_training(input, {instant, period}, 2, preamble).start;
     d_middle = instant + preamble.size() / 2 * period;
     for (int step = 0; step < timing_steps; ++step) {
         d_filter.train(input, grid_for(period), preamble, 1);
@@ -106,7 +112,7 @@ std::optional<frame_lock> synchroniser::lock(const sampler& input, preamble_fit 
         const double offset =
             attempt == 0 ? d_last_offset : attempt / 2 * (attempt % 2 ? -step : step);
         const double period = input.width() * (1 + offset);
-        if (tuning_for(d_format).matched_filter_first && !d_filter.is_matched_filter())
+        if (tuning_for(d_format).paired_chips && !d_filter.is_matched_filter())
             if (const auto fields = read_header(input, d_matched, period)) {
                 d_filter = d_matched;
                 return refine(input, *fields, period);
@@ -122,17 +128,19 @@ frame_lock synchroniser::refine(const sampler& input, const header& fields, doub
     const double nominal = input.width();
     const floats known = d_modem->write(fields);
     const slot_grid guess = grid_for(period);
-    slot_clock clock(guess, nominal);
-    for (size_t first = 0; first < known.size(); first += tracking_chips) {
-        const size_t count = std::min(tracking_chips, known.size() - first);
-        const timing_error error = timing(input, clock.grid(), &known[first], count);
-        clock.advance(count);
-        clock.correct(error, count);
+    slot_grid grid = guess;
+    slot_clock clock(grid, nominal);
+    for (int pass = 0; pass < tuning_for(d_format).clock_passes; ++pass) {
+        clock = slot_clock(grid, nominal);
+        for (size_t first = 0; first < known.size(); first += tracking_chips) {
+            const size_t count = std::min(tracking_chips, known.size() - first);
+            const timing_error error = timing(input, clock.grid(), &known[first], count);
+            clock.advance(count);
+            clock.correct(error, count);
+        }
+        const double start = clock.grid().at(-static_cast<double>(known.size()));
+        grid = {guess.start + limited(start - guess.start, 2 * nominal), clock.grid().period};
     }
-
-    const double start = clock.grid().at(-static_cast<double>(known.size()));
-    const slot_grid grid{guess.start + limited(start - guess.start, 2 * nominal),
-                         clock.grid().period};
     d_last_offset = limited(grid.period / nominal - 1, slot_clock::max_offset);
     const double snr = d_filter.train(input, grid, known, tuning_for(d_format).opening_taps).snr;
     const double bias = timing(input, grid, known.data(), known.size()).late;

@@ -15,7 +15,7 @@ constexpr int reach = equaliser::reach;
 constexpr size_t drift_slots = 32;  // The light has no more than this much of a run's imbalance.
 constexpr size_t settling = 64;     // Slots before the drift filter and the feedback are full.
 constexpr size_t timing_slots = 64; // In each measurement of timing.
-constexpr int max_passes = 3;       // Each leaves about a tenth of the clock's error.
+constexpr int max_passes = 5;       // Each leaves about a tenth of the clock's error.
 
 // Edges tell 6 dB more about timing than centres do, but have a noise of their own about here.
 constexpr double zero_crossing_below = 10;
@@ -128,13 +128,14 @@ slot_grid align_training(const sampler& input, slot_grid grid, size_t search, fl
 
 double training_reach(size_t search) { return search + reach + 2 * max_passes + 4; }
 
-trained_equaliser train_equaliser(const sampler& input, slot_grid grid, const floats& known,
-                                  double feedback_worth)
+trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double rate_deviation,
+                                  const floats& known, double feedback_worth)
 {
     const size_t count = known.size() - settling;
     const floats target = without_drift(known);
     floats expected(count);
     slot_values piece;
+    const clock_prior prior{input.width(), grid.period, rate_deviation};
     for (int pass = 1;; ++pass) {
         trained_equaliser made = fit(input, grid, target, feedback_worth);
         kernels::fir(&known[settling], count, made.response, 0, expected.data());
@@ -142,7 +143,7 @@ trained_equaliser train_equaliser(const sampler& input, slot_grid grid, const fl
             made.zero_crossing_bias = 0;
 
         // The filter has taken up the mean timing error, but it cannot take up a drift.
-        drift_fit drift(grid, known.size(), input.width());
+        drift_fit drift(grid, known.size(), prior);
         double total_late = 0;
         for (size_t first = 0; first < count; first += timing_slots) {
             piece.clear();

@@ -36,11 +36,12 @@ slot_grid align_training(const sampler& input, slot_grid grid, size_t search, fl
 //! How far that and train_equaliser() read before the known slots and after them, in slots.
 double training_reach(size_t search);
 
-//! Trains on the `known` slots of `input`, which lie about on `grid`.
+//! Trains on the `known` slots of `input`, which lie about on `grid`. Its period has the standard
+//! deviation `rate_deviation`, as a ratio.
 //!
 //! It has feedback only if that raises the SNR by more than the factor `feedback_worth`, since a
 //! wrong decision then spreads. Infinity rules feedback out.
-trained_equaliser train_equaliser(const sampler& input, slot_grid grid, const floats& known,
-                                  double feedback_worth);
+trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double rate_deviation,
+                                  const floats& known, double feedback_worth);
 
 } // namespace gr::eppm::link
