@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The choice of a mode, from the SNR that the far end reports and from the frames that it misses.
+
+The SNR says which modes should work. Of those, the best has the highest product of its rate and
+its share of frames that arrive, as in Linux's Minstrel, so loss that strikes every mode alike does
+not slow the link. A run of losses lowers a ceiling, and arrivals lift it again, as in Auto Rate
+Fallback: that finds a limit which the SNR does not show, such as a driver with only two levels.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_MARGIN_DB = 1.0  # about twice the error of the smoothed noise
+_SMOOTHING = 0.25  # the weight of a new measurement
+_JUMP_DB = 4.0  # a short frame's SNR is good to 1 dB, so this much is a new channel
+_MEMORY = 64  # frames; a mode that failed is tried again about this often
+_BENEFIT_OF_DOUBT = 4  # arrivals that each mode is credited with
+_RUN = 4  # frames; with a tenth lost at random, one run in 10,000 is all losses
+_ARRIVALS_TO_RISE = 2  # few enough to outpace the runs that come of losing half at random
+_FALLBACK = 0.7  # of the rate, so that a packet's attempts span the whole ladder
+_CONTROL_COST = 1.5  # a frame with no packets may last this much longer, to be more robust
+
+
+@dataclass(frozen=True)
+class Rung:
+    """A mode, as far as the choice depends on it. Levels are in dB relative to the swing.
+
+    Attributes:
+        scheme: its name in a PDU's dict.
+        fec: likewise.
+        bits_per_slot: of the payload, with any slots that dimming adds.
+        overhead: slots in a frame besides the payload.
+        light_db: the variance of its light, which an SNR is relative to.
+        noise_db: the greatest variance of the noise in a slot that it works with.
+    """
+
+    scheme: str
+    fec: str
+    bits_per_slot: float
+    overhead: float
+    light_db: float
+    noise_db: float
+
+    def slots(self, size: int) -> float:
+        """Return the length of a frame of `size` bytes."""
+        return self.overhead + 8 * size / self.bits_per_slot
+
+
+class RateControl:
+    """Follows one direction of the link.
+
+    Attributes:
+        ladder: the modes, from the most robust to the fastest. It may be replaced at any time.
+    """
+
+    def __init__(self, ladder: Sequence[Rung]) -> None:
+        self.ladder = ladder
+        self._noise_db = math.inf
+        self._ceiling = math.inf  # bits a slot
+        self._counts: dict[Rung, tuple[float, float]] = {}  # frames that arrived, and all
+        self._losses = 0  # in a row
+        self._arrivals = 0  # at the ceiling
+
+    def best(self) -> Rung:
+        """Return the mode for packets."""
+        best, highest, share = self.ladder[0], 0.0, 1.0
+        for rung in self.ladder:
+            if rung.noise_db < self._noise_db + _MARGIN_DB or rung.bits_per_slot > self._ceiling:
+                break
+            arrived, sent = self._counts.get(rung, (0, 0))
+            # No mode does better than a more robust one.
+            share = min(share, (arrived + _BENEFIT_OF_DOUBT) / (sent + _BENEFIT_OF_DOUBT))
+            if share * rung.bits_per_slot > highest:
+                best, highest = rung, share * rung.bits_per_slot
+        return best
+
+    def for_control(self, size: int) -> Rung:
+        """Return the mode for a frame of `size` bytes that holds no packets."""
+        longest = _CONTROL_COST * self.best().slots(size)
+        return next(rung for rung in self.ladder if rung.slots(size) <= longest)
+
+    def measured(self, rung: Rung, snr_db: float) -> None:
+        """Note that a frame in the mode `rung` arrived with `snr_db`."""
+        noise_db = rung.light_db - snr_db
+        if abs(noise_db - self._noise_db) > _JUMP_DB:
+            self._noise_db = noise_db
+        else:
+            self._noise_db += _SMOOTHING * (noise_db - self._noise_db)
+
+    def judged(self, rung: Rung, arrived: bool) -> None:
+        """Note whether a frame of packets in the mode `rung` has `arrived`."""
+        keep = 1 - 1 / _MEMORY
+        counts = {each: self._counts.get(each, (0, 0)) for each in (*self.ladder, rung)}
+        self._counts = {each: (keep * good, keep * sent) for each, (good, sent) in counts.items()}
+        good, sent = self._counts[rung]
+        self._counts[rung] = (good + arrived, sent + 1)
+
+        self._losses = 0 if arrived else self._losses + 1
+        if self._losses >= _RUN:
+            self._ceiling = min(self._ceiling, _FALLBACK * rung.bits_per_slot)
+        faster = (each.bits_per_slot for each in self.ladder)
+        above = min((rate for rate in faster if rate > rung.bits_per_slot), default=math.inf)
+        self._arrivals += arrived and above > self._ceiling
+        if self._arrivals >= _ARRIVALS_TO_RISE:
+            self._ceiling, self._arrivals = above, 0
