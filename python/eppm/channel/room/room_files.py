@@ -67,7 +67,7 @@ def read_room(file: Path) -> dict[str, Any]:
     except RecursionError:
         raise ValueError("it is nested too deeply to be a room") from None
     version = content.get("version", VERSION)
-    if version != VERSION or isinstance(version, bool):
+    if str(version) not in (f"{VERSION}", f"{VERSION}.0"):
         raise ValueError(f"it has version {version!r}, and this release reads version {VERSION}")
     required = ("size", "reflectivity", "lamp", "receiver")
     check_keys(content, required, ("version", "box", "daylight", "modulation_depth"))
