@@ -41,6 +41,17 @@ def test_the_same_flags_serve_both_ends(here, message, name, flags):
     assert Path("out").read_bytes() == message
 
 
+def test_a_sound_card_lamp_through_an_up_converter_with_no_slot_rate(here, message):
+    Path("in").write_bytes(message[:100])
+    here("send in --to tx.f32 --sample-rate 1M")
+    light = np.fromfile("tx.f32", "<f4")
+    noise = np.random.default_rng(2).normal(0, 0.05, (len(light), 2)) @ [1, 1j]
+    heard = (light - light.mean()) * wave(250e3 + 700, 1e6, len(light)) + noise + 0.1
+    np.rint(127.5 + 127 * heard.view(float).clip(-1, 1)).astype(np.uint8).tofile("rx.cu8")
+    here("receive rx.cu8 --out out --carrier 125M --centre 124.75M --sample-rate 1M")
+    assert Path("out").read_bytes() == message[:100]
+
+
 def test_without_a_carrier_i_and_q_are_two_channels(here, message):
     here("send in --to tx.f32")
     (1j * np.fromfile("tx.f32", "<f4")).astype(np.complex64).tofile("rx.cf32")

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gnuradio import gr
@@ -22,7 +22,10 @@ _POLL_SECONDS = 0.02
 
 @dataclass
 class Quality:
-    """Link quality on one channel: means over its packets, and the receiver's counters."""
+    """Link quality on one channel: means over its packets, and the receiver's counters.
+
+    `lamps` has the frequency, in Hz, and the swing of each other lamp that was last cancelled.
+    """
 
     channel: int
     packets: int = 0
@@ -32,6 +35,7 @@ class Quality:
     detections: int = 0
     bad_headers: int = 0
     bad_crcs: int = 0
+    lamps: list[tuple[float, float]] = field(default_factory=list)
 
     def add(self, packet: dict[str, Any]) -> None:
         """Take in the dict of one PDU."""
@@ -44,8 +48,8 @@ class Quality:
 class _Channel:
     """A packet receiver whose PDUs wait for the calling thread, which does the writing."""
 
-    def __init__(self, number: int, rx: Any) -> None:
-        self.rx = rx
+    def __init__(self, number: int, rx: Any, sample_rate: float) -> None:
+        self.rx, self._sample_rate = rx, sample_rate
         self.quality = Quality(number)
         self.mailbox = Mailbox()
 
@@ -58,6 +62,8 @@ class _Channel:
         self.quality.detections = self.rx.detections()
         self.quality.bad_headers = self.rx.bad_headers()
         self.quality.bad_crcs = self.rx.bad_crcs()
+        if lamps := self.rx.lamps():
+            self.quality.lamps = [(cycles * self._sample_rate, swing) for cycles, swing in lamps]
         return len(packets)
 
 
@@ -79,7 +85,8 @@ class Receiver:
         self._channels = []
         source.connect(self._graph)
         for number, port in source.ports.items():
-            channel = _Channel(number, packet_rx(source.sample_rate / slot_rate, **options))
+            rx = packet_rx(source.sample_rate / slot_rate, **options)
+            channel = _Channel(number, rx, source.sample_rate)
             self._graph.connect(port, channel.rx)
             self._graph.msg_connect(channel.rx, "pdus", channel.mailbox, "pdus")
             self._channels.append(channel)
@@ -94,15 +101,16 @@ class Receiver:
         interrupted: threading.Event,
         on_progress: Callable[[], None],
         timeout: float = math.inf,
-    ) -> None:
+    ) -> bool:
         """Receive until a file is whole, the samples end, or `timeout` seconds bring no packet.
 
-        It also ends when `interrupted` is set. `on_progress` is called often.
+        It also ends when `interrupted` is set. `on_progress` is called often. Returns whether the
+        samples ended.
         """
         heard = time.monotonic()
         with self._source.watch(), running(self._graph) as ended:
             try:
-                while not (ended.wait(_POLL_SECONDS) or interrupted.is_set()):
+                while not ((exhausted := ended.wait(_POLL_SECONDS)) or interrupted.is_set()):
                     if self._drain():
                         heard = time.monotonic()
                     if self._assembler.whole or time.monotonic() - heard > timeout:
@@ -114,6 +122,7 @@ class Receiver:
         for channel in self._channels:
             channel.mailbox.close()
         self._drain()
+        return exhausted
 
     def _drain(self) -> int:
         return sum(channel.drain(self._assembler) for channel in self._channels)
