@@ -48,22 +48,20 @@ std::vector<packet> receiver::push(const float* samples, size_t count)
     std::vector<packet> out;
     for (size_t first = 0; first < count; first += piece_samples) {
         d_sanitiser.apply(samples + first, std::min(piece_samples, count - first), d_usable);
-        d_cleaned.clear();
-        d_canceller.push(d_usable.data(), d_usable.size(), d_cleaned);
-        d_input.append(d_cleaned);
-        process(out);
+        d_canceller.push(d_usable.data(), d_usable.size(), d_cleaned,
+                         [&] { return catch_up(out); });
+        catch_up(out);
     }
     return out;
 }
 
 std::vector<packet> receiver::finish()
 {
-    d_cleaned.clear();
-    d_canceller.finish(d_cleaned);
-    d_input.append(d_cleaned);
+    std::vector<packet> out;
+    d_canceller.finish(d_cleaned, [&] { return catch_up(out); });
+    catch_up(out);
 
     // A little more lets the detector see the last samples, and the filters pass them.
-    std::vector<packet> out;
     const double slots = std::max<double>(air_format_1().opening_chips() + 128,
                                           v2::trailing_guard_chips * v2::greatest_pace(d_ratio));
     d_input.extend(static_cast<size_t>(slots * d_ratio));
@@ -71,6 +69,15 @@ std::vector<packet> receiver::finish()
     d_counts.bad_crcs += d_frames.size();
     begin_stream();
     return out;
+}
+
+//! Works through the cleaned samples, and returns whether they end within a frame.
+bool receiver::catch_up(std::vector<packet>& out)
+{
+    d_input.append(d_cleaned);
+    d_cleaned.clear();
+    process(out);
+    return !d_frames.empty();
 }
 
 void receiver::process(std::vector<packet>& out)

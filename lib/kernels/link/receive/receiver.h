@@ -63,6 +63,7 @@ private:
     };
 
     void begin_stream();
+    bool catch_up(std::vector<packet>& out);
     void process(std::vector<packet>& out);
     void synchronise(const candidate& found);
     std::unique_ptr<demodulator> demodulator_for(const candidate& found, frame_lock lock);
