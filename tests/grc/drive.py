@@ -29,6 +29,7 @@ def items():
         else block.nitems_written(0)
         for key, block in ours.items()
         if hasattr(block, "nitems_read")
+        and (block.input_signature().max_streams() or block.output_signature().max_streams())
     }
 
 

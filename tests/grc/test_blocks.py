@@ -62,7 +62,8 @@ def build_row(placed):
             if block.is_variable
             else f"self.{block.name} = {block.templates.render('make')}"
         )
-        exec("\n".join([block.templates.render("imports"), make, *block.get_callbacks()]), names)
+        callbacks = [] if block.is_variable else block.get_callbacks()
+        exec("\n".join([block.templates.render("imports"), make, *callbacks]), names)
     return list(vars(names["self"]).values())
 
 
