@@ -83,11 +83,11 @@ lamp_fit::lamp_fit(const floats& frame, const lamp_model& known, size_t anchor, 
             if (!is_new || step > 0)
                 break;
     }
-    // The frequency in the frame's second half is the nearer to the next frame's.
-    const size_t middle = d_cells.size() / 2;
-    d_model.frequency =
-        std::clamp((d_phase.back() - d_phase[middle]) / (frame.size() - d_cells[middle].first),
-                   known.frequency / 2, 0.5);
+    // The frequency in the later half of the lit cells is the nearer to the next frame's.
+    doubles frequencies = lit_frequencies();
+    frequencies.erase(frequencies.begin(), frequencies.begin() + frequencies.size() / 2);
+    if (!frequencies.empty())
+        d_model.frequency = std::clamp(quantile(frequencies, 0.5), known.frequency / 2, 0.5);
 }
 
 sweep lamp_fit::sweep_of(size_t c) const { return {d_phase[c], d_phase[c + 1], d_cells[c].count}; }
@@ -285,6 +285,23 @@ double lamp_fit::loudest() const
     for (size_t c = 1; c < d_cells.size(); ++c)
         most = std::max(most, std::min(d_cells[c - 1].rr, d_cells[c].rr));
     return most;
+}
+
+doubles lamp_fit::lit_frequencies() const
+{
+    doubles frequencies;
+    for (size_t c = 0; c < d_cells.size(); ++c)
+        if (d_cells[c].lit)
+            frequencies.push_back((d_phase[c + 1] - d_phase[c]) / d_cells[c].count);
+    return frequencies;
+}
+
+double lamp_fit::wander() const
+{
+    doubles frequencies = lit_frequencies();
+    frequencies.push_back(d_model.frequency);
+    const auto [lowest, highest] = std::minmax_element(frequencies.begin(), frequencies.end());
+    return (*highest - *lowest) / d_model.frequency;
 }
 
 bool lamp_fit::switched() const

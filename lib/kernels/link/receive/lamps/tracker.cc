@@ -2,7 +2,6 @@
 #include "kernels/link/receive/lamps/tracker.h"
 
 #include <cmath>
-#include <functional>
 
 namespace gr::eppm::link::lamps
 {
@@ -12,8 +11,10 @@ namespace
 using peaks = std::vector<periodogram::peak>;
 
 constexpr size_t most_lamps = 4;
+constexpr size_t most_looks = 16;       // Families of lines that a search considers.
 constexpr size_t most_attempts = 2;     // Fits that may fail before a search is given up.
 constexpr double shortest_packet = 300; // Slots. Light with a longer period may be packets.
+constexpr double most_wander = 0.03; // Of the frequency within a frame; lamps keep to 0.001.
 constexpr double contrast = 2.5;        // Of the variance in a packet to that in a gap.
 constexpr double dominant = 4; // The link's light never varies this much more than a preamble.
 
@@ -79,8 +80,12 @@ void tracker::clean(floats& frame, size_t fresh, std::optional<double> least_pow
             if (const lamp_fit fit(frame, known, 1, d_least_cell); is_lamp(fit))
                 removed.push_back(remove(frame, fit, known));
     }
-    while (least_power && removed.size() < most_lamps && find_new(frame, *least_power, removed))
-        continue;
+    while (least_power && removed.size() < most_lamps) {
+        const auto fit = find_new(frame, *least_power);
+        if (!fit)
+            break;
+        removed.push_back(remove(frame, *fit, {}));
+    }
 
     // Each lamp was noise to the fits before it, which are now done again without it.
     for (size_t i = 0; removed.size() > 1 && i < removed.size(); ++i) {
@@ -110,6 +115,9 @@ bool tracker::is_lamp(const lamp_fit& fit) const
     // Idle light and the lines of a payload are interrupted by each preamble and header.
     if (fit.power() == 0 || fit.interrupted())
         return false;
+    // A fit can follow the slow chips of an opening too, but only by changing its frequency.
+    if (fit.wander() > most_wander)
+        return false;
     // Bursts come and go too, and may repeat exactly. But they do not stand far above their own
     // residual unless the fit has taken in their slots, which are faster than such a slow lamp.
     const double frequency = fit.model().frequency;
@@ -120,21 +128,36 @@ bool tracker::is_lamp(const lamp_fit& fit) const
            fit.power(static_cast<size_t>(1 / (16 * d_slot * frequency))) < fit.power() / 10;
 }
 
-bool tracker::find_new(floats& frame, double least_power, std::vector<removal>& removed) const
+std::optional<lamp_fit> tracker::find_new(const floats& frame, double least_power) const
 {
-    if (find_among(periodogram(frame, true).peaks(), frame, least_power, false, removed))
-        return true;
-    // A lamp that is weaker than the packets shows between them, and is then sought within them.
-    const auto [lines, quiet] = lines_in_gaps(frame, 4 * d_least_cell);
-    return find_among(lines, frame, quiet / dominant, true, removed);
+    // A payload's lines are weak beside the rest of it, and a lamp must not be.
+    const auto strong = [&](const lamp_fit& fit) {
+        return fit.power() > std::max(least_power, fit.loudest() / 2);
+    };
+    if (auto fit = find_among(periodogram(frame, true).peaks(), frame, least_power, strong))
+        return fit;
+
+    // Or else it must repeat within the gaps between packets, and have been seen in packets too.
+    const size_t width = 4 * d_least_cell;
+    auto [lines, variance] = lines_in_gaps(frame, width);
+    const double gap = variance;
+    const auto weak = [&](const lamp_fit& fit) {
+        return fit.power() > gap / dominant && fit.power() < 2 * gap &&
+               fit.loudest() > std::max(fit.power() / 2, dominant * fit.quietest());
+    };
+    const auto slow = [&](auto line) { return line.frequency * width < 1; };
+    lines.erase(std::remove_if(lines.begin(), lines.end(), slow), lines.end());
+    return find_among(lines, frame, gap / dominant, weak);
 }
 
-bool tracker::find_among(peaks lines, floats& frame, double least_power, bool weak,
-                         std::vector<removal>& removed) const
+//! Fits the strongest families of `lines` that may have `least_power`, until one is `wanted`.
+std::optional<lamp_fit>
+tracker::find_among(peaks lines, const floats& frame, double least_power,
+                    const std::function<bool(const lamp_fit&)>& wanted) const
 {
     const double bin = 1.0 / frame.size();
-    for (size_t attempts = 0, looks = 0; !lines.empty() && attempts < most_attempts && looks < 16;
-         ++looks) {
+    size_t attempts = 0;
+    for (size_t look = 0; look < most_looks && attempts < most_attempts && !lines.empty(); ++look) {
         const auto strongest = lines.front();
         const size_t anchor = rank_in_family(strongest, lines, bin);
         const lamp_model guess{strongest.frequency / anchor, {}, {}};
@@ -148,19 +171,11 @@ bool tracker::find_among(peaks lines, floats& frame, double least_power, bool we
         // A drift spreads the peaks, so they may show a fraction of the power.
         if (power < least_power / 2 || !fits_in(frame, guess.frequency))
             continue;
-        const lamp_fit fit(frame, guess, anchor, d_least_cell);
-        // A payload's lines are weak beside the rest of it, so a new lamp must stand out somewhere.
-        const bool stands_out = fit.power() > std::max(least_power, fit.quietest() / dominant);
-        // A weak one must have been seen within packets. Without it, they are still loud.
-        const bool among_packets =
-            fit.loudest() > std::max(fit.power() / 2, dominant * dominant * fit.quietest());
-        if (stands_out && (among_packets || !weak) && is_lamp(fit)) {
-            removed.push_back(remove(frame, fit, guess));
-            return true;
-        }
+        if (lamp_fit fit(frame, guess, anchor, d_least_cell); wanted(fit) && is_lamp(fit))
+            return fit;
         ++attempts;
     }
-    return false;
+    return std::nullopt;
 }
 
 tracker::removal tracker::remove(floats& frame, const lamp_fit& fit, lamp_model earlier)

@@ -3,6 +3,7 @@
 
 #include "kernels/link/receive/lamps/lamp_fit.h"
 
+#include <functional>
 #include <optional>
 
 namespace gr::eppm::link
@@ -47,9 +48,10 @@ private:
 
     bool fits_in(const floats& frame, double frequency) const;
     bool is_lamp(const lamp_fit& fit) const;
-    bool find_new(floats& frame, double least_power, std::vector<removal>& removed) const;
-    bool find_among(std::vector<periodogram::peak> lines, floats& frame, double least_power,
-                    bool weak, std::vector<removal>& removed) const;
+    std::optional<lamp_fit> find_new(const floats& frame, double least_power) const;
+    std::optional<lamp_fit> find_among(std::vector<periodogram::peak> lines, const floats& frame,
+                                       double least_power,
+                                       const std::function<bool(const lamp_fit&)>& wanted) const;
     static removal remove(floats& frame, const lamp_fit& fit, lamp_model earlier);
 
     double d_slot; // Samples in the shortest change of the link's light.
