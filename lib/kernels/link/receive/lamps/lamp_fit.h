@@ -42,9 +42,9 @@ public:
     double loudest() const;
 
     //! The range of the frequency within the frame, as a share of it.
- double wander() const;
+    double wander() const;
 
- //! Whether the lamp was off in some cells, which are then left alone.
+    //! Whether the lamp was off in some cells, which are then left alone.
     bool switched() const;
 
     //! Whether the lamp is missing from a run of cells that hold other light, by Page's test.
@@ -64,7 +64,7 @@ private:
 
     sweep sweep_of(size_t c) const;
     float gain_of(size_t c) const;
- doubles lit_frequencies() const;
+    doubles lit_frequencies() const;
     std::vector<std::complex<double>> demodulate(double frequency) const;
     void start_phase(size_t anchor, double anchor_angle);
     double measure();

@@ -14,7 +14,7 @@ constexpr size_t most_lamps = 4;
 constexpr size_t most_looks = 16;       // Families of lines that a search considers.
 constexpr size_t most_attempts = 2;     // Fits that may fail before a search is given up.
 constexpr double shortest_packet = 300; // Slots. Light with a longer period may be packets.
-constexpr double most_wander = 0.03; // Of the frequency within a frame; lamps keep to 0.001.
+constexpr double most_wander = 0.03;    // Of the frequency within a frame; lamps keep to 0.001.
 constexpr double contrast = 2.5;        // Of the variance in a packet to that in a gap.
 constexpr double dominant = 4; // The link's light never varies this much more than a preamble.
 
@@ -27,13 +27,23 @@ size_t harmonic_number(double frequency, double fundamental, double bin)
                                                                         : 0;
 }
 
-//! The highest number that `line` has as a harmonic of another peak, within 20 dB of it.
+//! The highest number that `line` has as a harmonic of another peak. That must be within 20 dB of
+//! it, and most of the harmonics between them must be peaks too.
 size_t rank_in_family(periodogram::peak line, const peaks& all, double bin)
 {
     size_t rank = 1;
-    for (const auto& other : all)
-        if (other.power > line.power / 100 && other.frequency > line.frequency / 64)
-            rank = std::max(rank, harmonic_number(line.frequency, other.frequency, bin));
+    for (const auto& other : all) {
+        const size_t number = harmonic_number(line.frequency, other.frequency, bin);
+        if (number <= rank || number > 64 || other.power < line.power / 100 ||
+            other.frequency < 4 * bin)
+            continue;
+        const size_t present = std::count_if(all.begin(), all.end(), [&](auto each) {
+            const size_t k = harmonic_number(each.frequency, other.frequency, bin);
+            return k > 0 && k <= number;
+        });
+        if (3 * present > 2 * number)
+            rank = number;
+    }
     return rank;
 }
 
