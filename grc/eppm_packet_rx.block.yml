@@ -30,21 +30,20 @@ outputs:
   optional: true
 
 asserts:
-- ${ 2 <= samples_per_slot <= 10000 }
-- ${ scheme is None or hasattr(scheme, 'offsets') or hasattr(scheme, 'kind') }
-- ${ permutation is None or sorted(permutation) == list(range(len(permutation))) }
+- ${ scheme is None or eppm._grc.scheme(scheme, 'Own Scheme', 'Code or Multilevel') }
+- ${ eppm._grc.accepts(eppm.demodulate_packets, [], samples_per_slot, scheme=scheme, permutation=permutation) }
 
 templates:
   imports: from gnuradio import eppm
   make: eppm.packet_rx(${samples_per_slot}, scheme=${scheme}, permutation=${permutation})
 
 documentation: |-
-  Finds and decodes the packets of an EPPM Packet Transmitter. It works out the timing, gain, offset, polarity and channel, and reads the code, FEC and dimming from each header.
+  Finds and decodes the packets of an EPPM Packet Transmitter, in either air format. It cancels other lamps, works out the timing, gain, offset, polarity and channel, and reads the code, FEC and dimming from each header.
 
   in: samples from a photodiode, in any unit.
-  pdus: each intact payload. Its dict has snr_db, clock_ppm, sample_offset, dimming and inverted.
+  pdus: each intact payload. Its dict has snr_db, clock_ppm, sample_offset, dimming, inverted and air_format.
 
-  Samples per Slot: this sample rate over the sender's slot rate, right to within 0.5%. Any ratio from 2 up.
+  Samples per Slot: this sample rate over the sender's slot rate, right to within 0.5%. Any ratio from 1 up, or less for the LED's own pulse.
   Own Scheme: needed only if the sender's code has offsets of its own.
   Permutation: needed only if the sender has one.
 

@@ -13,12 +13,25 @@ parameters:
   label: Samples per Slot
   dtype: real
   default: '4'
+- id: air_format
+  label: Air Format
+  dtype: enum
+  default: '1'
+  options: ['1', '2']
+  option_labels: [1 (every receiver), '2 (faster, no flicker)']
 - id: fec
   label: FEC
   dtype: bool
   default: 'True'
   options: ['True', 'False']
   option_labels: ['On', 'Off']
+- id: fec_rate
+  label: FEC Rate
+  dtype: enum
+  default: "'1/2'"
+  options: ["'1/2'", "'2/3'", "'3/4'", "'5/6'"]
+  option_labels: [1/2, 2/3, 3/4, 5/6]
+  hide: ${ 'none' if air_format == '2' else 'all' }
 - id: dimming
   label: Dimming (0.05 to 0.95)
   dtype: raw
@@ -47,6 +60,23 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: pulse
+  label: Pulse
+  dtype: enum
+  default: "'rect'"
+  options: ["'rect'", "'led'"]
+  option_labels: [Rectangular, The LED's own]
+  hide: ${ 'part' if air_format == '2' else 'all' }
+- id: pace
+  label: Pace (slots)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if air_format == '2' else 'all' }
+- id: predistortion
+  label: Predistortion
+  dtype: real
+  default: '0'
+  hide: part
 - id: padding
   label: Padding (samples)
   dtype: int
@@ -66,41 +96,49 @@ outputs:
   dtype: float
 
 asserts:
-- ${ scheme is None or hasattr(scheme, 'offsets') or hasattr(scheme, 'kind') }
-- ${ 2 <= samples_per_slot <= 10000 }
-- ${ dimming is None or 0.05 <= round(dimming, 6) <= 0.95 }
-- ${ -1 <= bias <= 1 }
-- ${ -1 <= round(bias + amplitude, 6) <= 1 }
-- ${ permutation is None or sorted(permutation) == list(range(scheme.length if scheme else 11)) }
-- ${ 1 <= overlap <= 256 }
-- ${ padding >= 0 }
+- ${ scheme is None or eppm._grc.scheme(scheme, 'Scheme', 'Code or Multilevel') }
+- >-
+  ${ eppm._grc.accepts(eppm.modulate_packets, [], scheme, samples_per_slot, air_format=int(air_format),
+  dimming=dimming, amplitude=amplitude, bias=bias, permutation=permutation, overlap=overlap,
+  pulse='led' if air_format == '2' and 'led' in pulse else 'rect', pace=pace if air_format == '2' else None,
+  predistortion=predistortion, padding=padding) }
 
 templates:
   imports: from gnuradio import eppm
   make: >-
-    eppm.packet_tx(${scheme}, ${samples_per_slot}, fec=${fec}, dimming=${dimming},
+    eppm.packet_tx(${scheme}, ${samples_per_slot}, air_format=${air_format},
+    fec=${'(%s) and %s' % (fec, fec_rate) if air_format == '2' else fec}, dimming=${dimming},
     continuous=${continuous}, amplitude=${amplitude}, bias=${bias},
-    permutation=${permutation}, overlap=${overlap}, padding=${padding})
+    permutation=${permutation}, overlap=${overlap}, pulse=${pulse if air_format == '2' else "'rect'"},
+    pace=${pace if air_format == '2' else None}, predistortion=${predistortion}, padding=${padding})
   callbacks:
-  - set_fec(${fec})
+  - set_fec(${'(%s) and %s' % (fec, fec_rate) if air_format == '2' else fec})
   - set_dimming(${dimming})
   - set_levels(${amplitude}, ${bias})
 
 documentation: |-
   Sends each PDU as a packet of light, for the EPPM Packet Receiver. The defaults suit a sound card at 48 kHz; choose Continuous for one.
 
-  pdus: PDUs of up to 8,191 bytes.
+  pdus: PDUs of up to 8,191 bytes. In air format 2, the keys scheme, fec and pace of the dict choose that packet's mode.
   dimming: a number, or a pair of a name and a number.
   out: Bias + Amplitude x light, with the light from 0 to 1.
 
   Scheme: a Code or a Multilevel. None is (11,5,2), or a short code that suits the dimming.
-  Samples per Slot: any ratio from 2 up. The slot rate is the sample rate over this.
-  FEC: a rate-1/2 convolutional code. It halves the data rate and needs far less light.
+  Samples per Slot: any ratio from 2 up, or from 1 in air format 2. The slot rate is the sample rate over this.
+
+  Air Format: 2 has stronger FEC, trains for slow LEDs and does not flicker. Receivers of release 1.0 know only 1.
+  FEC: error correction, which needs far less light. Air format 1 has a convolutional code of rate 1/2, and 2 an LDPC code of the FEC Rate.
   Dimming: the mean light as a share of the peak. None is the scheme's own duty.
   Mode: Burst gives samples only for packets, between tx_sob and tx_eob tags. Continuous stays lit between packets, and needs a radio, a sound card or a Throttle to pace it.
   Amplitude, Bias: the output must stay from -1 to 1.
   Permutation: an interleaver. Give the receiver the same one.
   Overlap: the width of each pulse in the payload.
+
+  Pulse: Rectangular holds each overlapped pulse. The LED's own drives only its first slot, and needs just 8 samples in a pulse.
+
+  Pace: slots in each chip of the preamble and header, a power of two. More suit noise or a slow LED. None suits the scheme.
+
+  Predistortion: b, for an LED that gives (x - b x^2) / (1 - b). 'gr-eppm probe' measures it.
   Padding: dark samples after each burst, which push its tail through a sink's buffer.
 
   FEC, Dimming, Amplitude and Bias can change while running. They take effect between packets.

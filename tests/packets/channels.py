@@ -45,8 +45,8 @@ def led(light, rate, rng, power=40e-6, bandwidth=41.33e6, speed=1.0001):
 # Each name's sample rate, whether its driver has two levels only, and the channel itself.
 CHANNELS = {
     **{
-        f"Sound card, {snr} dB": (48e3, False, lambda x, rng, s=snr: sound_card(light_of(x), s, rng))
-        for snr in (9, 21, 38)
+        f"Sound card, {db} dB": (48e3, False, lambda x, rng, s=db: sound_card(light_of(x), s, rng))
+        for db in (9, 21, 38)
     },
     "Bent LED": (48e3, False, lambda x, rng: sound_card(bent(light_of(x)), 38, rng)),
     "The paper's LED": (1.25e9, False, lambda x, rng: led(light_of(x), 1.25e9, rng)),

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from gnuradio import gr
@@ -11,6 +11,7 @@ from . import Scheme
 _Codes: TypeAlias = Mapping[tuple[int, int], Sequence[int]]
 
 class PacketSettings:
+    least_pulse_samples: ClassVar[float]
     schemes: Sequence[Scheme]
     standard_codes: _Codes
     samples_per_slot: float

@@ -104,6 +104,7 @@ void bind_arrays(py::module_& module)
 {
     py::class_<packet_settings>(module, "PacketSettings")
         .def(py::init())
+        .def_readonly_static("least_pulse_samples", &link::least_pulse_samples)
         .def_readwrite("schemes", &packet_settings::schemes)
         .def_readwrite("standard_codes", &packet_settings::standard_codes)
         .def_readwrite("samples_per_slot", &packet_settings::samples_per_slot)

@@ -15,6 +15,10 @@ public:
     //! Takes the next symbol as it was `received`. Writes its coded bits to `soft`, positive for a
     //! one, and the likeliest symbol's slots to `light`.
     virtual void read(const float* received, float* soft, float* light) = 0;
+    //! Takes back the latest symbol. False, and nothing is taken back, if this demapper cannot.
+    virtual bool unread() { return false; }
+    //! As read(), but for the second likeliest symbol. Only a demapper that can unread() has it.
+    virtual void read_runner_up(const float*, float*, float*) {}
     //! Appends the free bits of all the symbols to `data`, now that `code` has given its first
     //! bytes.
     virtual void add_free_bits(fec_code& code, bytes& data) = 0;

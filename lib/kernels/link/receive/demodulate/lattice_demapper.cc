@@ -60,18 +60,33 @@ lattice_demapper::lattice_demapper(const v2::payload_plan& plan, const floats& r
     d_even_share.assign(width, static_cast<float>(d_points.n()) / q);
 }
 
-void lattice_demapper::estimate(const float* received)
+void lattice_demapper::read(const float* received, float* soft, float* light)
 {
     if (d_sphere)
         d_sphere->decide(received, d_estimate.data());
     else
         affine(received, d_points.q(), d_correlator.data(), d_even_share.data(), d_estimate.size(),
                d_estimate.data());
+    decide(soft, light);
 }
 
-void lattice_demapper::read(const float* received, float* soft, float* light)
+bool lattice_demapper::unread()
 {
-    estimate(received);
+    if (d_points.coded_bits())
+        d_estimates.resize(d_estimates.size() - d_points.q());
+    else
+        d_labels.pop_back();
+    return true;
+}
+
+void lattice_demapper::read_runner_up(const float* received, float* soft, float* light)
+{
+    d_sphere->decide_runner_up(received, d_estimate.data());
+    decide(soft, light);
+}
+
+void lattice_demapper::decide(float* soft, float* light)
+{
     nearest_point(d_estimate.data(), d_points.q(), d_points.n(), d_points.most_copies(),
                   d_copies.data());
     d_points.write(d_copies.data(), light);

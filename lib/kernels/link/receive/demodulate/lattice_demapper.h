@@ -17,10 +17,12 @@ public:
     lattice_demapper(const v2::payload_plan& plan, const floats& response);
 
     void read(const float* received, float* soft, float* light) override;
+    bool unread() override;
+    void read_runner_up(const float* received, float* soft, float* light) override;
     void add_free_bits(fec_code& code, bytes& data) override;
 
 private:
-    void estimate(const float* received);
+    void decide(float* soft, float* light);
     void write_parities(float* soft) const;
 
     v2::lattice& d_points;

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A payload of air format 2, through an equaliser that its training slots fit. With decision
-// feedback, the tails of earlier symbols are taken off each block, and the demapper allows for
-// those within it. The decisions keep the clock, the gain and the offset on track.
+// A payload of air format 2, through an equaliser that its training slots fit. The decisions keep
+// the clock and the gain on track.
 #include "kernels/link/receive/demodulate/demodulator_2.h"
 
 #include "kernels/link/format/v2/opening.h"
-#include "kernels/link/receive/demodulate/demapper.h"
+#include "kernels/link/receive/demodulate/decision_feedback.h"
 #include "kernels/link/receive/track/tracking.h"
 #include "kernels/link/receive/train/trained_equaliser.h"
 #include "kernels/simd/fir.h"
@@ -19,8 +18,6 @@ namespace
 {
 
 constexpr size_t memory = trained_equaliser::max_feedback;
-// The offset is a mean over this many slots, which adds under 1% to the noise.
-constexpr float offset_slots = 64;
 
 class slot_demodulator final : public demodulator
 {
@@ -82,8 +79,6 @@ public:
     }
 
 private:
-    bool has_feedback() const { return d_filter.response.size() > 1; }
-
     bool train()
     {
         if (!d_input.has(d_guess.at(d_plan.training + training_reach(d_search))))
@@ -97,7 +92,9 @@ private:
         d_start = d_filter.clock->grid().at(-0.5 * d_plan.training);
         d_light.assign(known.end() - memory, known.end());
         d_soft.resize(d_plan.count * d_plan.symbols.coded_bits());
-        d_demapper = make_demapper(d_plan, has_feedback() ? prepare_feedback() : floats());
+        if (d_filter.response.size() > 1)
+            d_feedback.emplace(d_plan, d_filter);
+        d_demapper = make_demapper(d_plan, d_feedback ? d_feedback->own_response() : floats());
         return true;
     }
 
@@ -115,58 +112,23 @@ private:
         return {grid.at(middle) - middle * period, period};
     }
 
-    //! Returns what each slot of a symbol adds to its own block.
-    floats prepare_feedback()
-    {
-        const floats& response = d_filter.response;
-        const auto& places = d_plan.layout.places();
-        const size_t length = d_plan.layout.length(), width = whole_vectors(length);
-        floats own(places.size() * length);
-        d_tails.assign(memory * width, 0);
-        d_fill_response.assign(width, 0);
-        d_block.resize(width);
-        d_slot_sums.assign(places.size(), 0);
-        for (size_t age = 0; age < response.size(); ++age) {
-            for (size_t i = 0; i < std::min(age, length); ++i)
-                d_tails[(memory + i - age) * width + i] = response[age];
-            for (size_t i = age; i < length; ++i)
-                d_fill_response[i] += d_plan.layout.fill() * response[age];
-            for (size_t slot = 0; slot < places.size() && places[slot] + age < length; ++slot) {
-                own[slot * length + places[slot] + age] = response[age];
-                d_fill_response[places[slot] + age] -= d_plan.layout.fill() * response[age];
-                d_slot_sums[slot] += response[age];
-            }
-        }
-        return own;
-    }
-
     //! Decides number `block`, which begins `at` slots into the batch.
     void decide(size_t block, size_t at)
     {
         const v2::block_layout& layout = d_plan.layout;
         const float* received = &d_values.centres[at];
         float* soft = d_soft.data() + block * d_plan.symbols.coded_bits();
-        if (has_feedback()) {
-            const size_t length = layout.length();
-            affine(&d_light[at], memory, d_tails.data(), d_fill_response.data(), d_block.size(),
-                   d_block.data());
-            const float offset = d_filter.offset;
-            float excess = 0;
-            for (size_t i = 0; i < length; ++i)
-                excess += d_block[i] = received[i] - offset - d_block[i];
-            d_demapper->read(d_block.data(), soft, d_symbol.data());
-            for (size_t slot = 0; slot < d_symbol.size(); ++slot)
-                excess -= d_slot_sums[slot] * d_symbol[slot];
-            d_filter.offset += excess / std::max<float>(offset_slots, length);
-        } else {
-            if (layout.length() > d_symbol.size()) {
-                d_block.clear();
-                for (const size_t place : layout.places())
-                    d_block.push_back(received[place]);
-                received = d_block.data();
-            }
-            d_demapper->read(received, soft, d_symbol.data());
+        if (d_feedback)
+            return d_feedback->decide(*d_demapper, received, soft, &d_light[memory + at],
+                                      block ? layout.position(block) - layout.position(block - 1)
+                                            : 0);
+        if (layout.length() > d_symbol.size()) {
+            d_block.clear();
+            for (const size_t place : layout.places())
+                d_block.push_back(received[place]);
+            received = d_block.data();
         }
+        d_demapper->read(received, soft, d_symbol.data());
         layout.spread(d_symbol.data(), &d_light[memory + at]);
     }
 
@@ -181,7 +143,8 @@ private:
             add_noise();
         const float factor = gain_correction(d_values.centres, d_expected);
         d_filter.forward.scale(factor);
-        d_filter.offset *= factor;
+        if (d_feedback)
+            d_feedback->scale_offset(factor);
     }
 
     void add_noise()
@@ -205,9 +168,7 @@ private:
 
     trained_equaliser d_filter;
     std::unique_ptr<demapper> d_demapper;
-    floats d_tails;         // What each of the latest slots adds to the next block.
-    floats d_fill_response; // What its compensation slots add to it.
-    floats d_slot_sums;     // What each slot of its symbol adds to its sum.
+    std::optional<decision_feedback> d_feedback;
 
     size_t d_done = 0; // Symbols.
     slot_values d_values;

@@ -50,9 +50,22 @@ sphere_decoder::sphere_decoder(const std::vector<floats>& copies, int n, int mos
 void sphere_decoder::decide(const float* block, float* estimate)
 {
     affine(block, d_length, d_projection.data(), d_bias.data(), d_bias.size(), d_centres.data());
+    search(estimate);
+}
+
+void sphere_decoder::decide_runner_up(const float* block, float* estimate)
+{
+    decide(block, estimate);
+    d_barred = d_best;
+    search(estimate);
+    d_barred.reset();
+}
+
+void sphere_decoder::search(float* estimate)
+{
     d_least = INFINITY;
     d_budget = static_cast<int>(16 * d_size); // Noise that needs more has cost the packet already.
-    d_best = {};
+    std::fill_n(d_best.begin(), d_size, 0.0f);
     descend(d_size - 1, 0, d_n);
 
     estimate[d_size] = d_n;
@@ -79,7 +92,8 @@ void sphere_decoder::descend(size_t level, float distance, float left)
         d_trial[level] = value;
         if (level) {
             descend(level - 1, total, left - value);
-        } else if (left - value >= 0 && left - value <= d_most) {
+        } else if (left - value >= 0 && left - value <= d_most &&
+                   !(d_barred && d_trial == *d_barred)) {
             d_least = total;
             std::copy_n(d_trial.begin(), d_size, d_best.begin());
             return;

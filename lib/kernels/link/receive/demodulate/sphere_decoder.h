@@ -3,6 +3,7 @@
 
 #include "kernels/link/format/format.h"
 #include <array>
+#include <optional>
 
 namespace gr::eppm::link
 {
@@ -24,10 +25,13 @@ public:
     //! Writes the copies of each codeword to `estimate`. If noise cut the search short, they may
     //! break the rule for `most`, or the last may be below zero.
     void decide(const float* block, float* estimate);
+    //! Likewise, for the second nearest symbol.
+    void decide_runner_up(const float* block, float* estimate);
 
 private:
     using per_codeword = std::array<float, max_codewords>;
 
+    void search(float* estimate);
     void descend(size_t level, float distance, float left);
 
     size_t d_size, d_length; // Unknowns, and slots in a block.
@@ -38,6 +42,7 @@ private:
     floats d_projection, d_bias, d_centres;
 
     per_codeword d_trial{}, d_best{};
+    std::optional<per_codeword> d_barred;
     float d_least = 0;
     int d_budget = 0;
 };

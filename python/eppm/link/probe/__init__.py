@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measuring a channel with a test signal, and choosing the fastest link that it will carry.
+
+In order: `pattern`, `listening` and `locating`, `identification`, `findings`, `advice`.
+"""

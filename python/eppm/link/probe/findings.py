@@ -1,0 +1,203 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a measured channel means to its user, and what to do about each part of it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from ...files.quantities import format_quantity
+from . import pattern
+from .identification import Channel
+from .pattern import Reals
+
+# Senders' rates, in S/s, that a measured one is taken for if it is within 1%.
+_USUAL_RATES = (8e3, 11_025, 16e3, 22_050, 32e3, 44_100, 48e3, 88_200, 96e3, 176_400, 192e3, 384e3)
+
+
+class Finding(NamedTuple):
+    """One line of the report: its `topic`, what was `seen`, and the `remedy`."""
+
+    topic: str
+    seen: str
+    remedy: str
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """The figures of a channel. Sizes are in the recording's unit, and frequencies in Hz.
+
+    Attributes:
+        sample_rate: the sender's, as it believes, in S/s.
+        level: the swing from dark to lit, where the channel passes most.
+        peak: the largest sample in size.
+        inverted: whether more light gives a lower sample.
+        clipping: the share of samples that sit at the top or the bottom of the recording's range.
+        snr_db: the swing over the noise's standard deviation in steady light.
+        distortion_db: how much more than that noise the model leaves of the test signal.
+        low_hz: below this the response is 3 dB down; 0 if it passes DC.
+        high_hz: likewise above this; half the sample rate if it never falls so far.
+        compression: b of the LED's curve (x - b x²) / (1 - b); None if the light had two levels.
+        dead_zone: the share of the drive, from dark up, that gives no light.
+        clock_ppm: how much faster the sender's clock is than the recording's.
+        lamps: the frequency of each other lamp, and its swing over ours.
+    """
+
+    sample_rate: float
+    level: float
+    peak: float
+    inverted: bool
+    clipping: float
+    snr_db: float
+    distortion_db: float
+    low_hz: float
+    high_hz: float
+    compression: float | None
+    dead_zone: float
+    clock_ppm: float
+    lamps: list[dict[str, float]]
+
+
+def smoothed_gain(channel: Channel) -> tuple[Reals, Reals]:
+    """Frequencies in cycles a sample, evenly spaced in their logarithm, and the gain about each."""
+    edges = np.unique(np.geomspace(4, len(channel.response), 160).astype(int))
+    power = np.add.reduceat(np.abs(channel.response) ** 2, edges[:-1]) / np.diff(edges)
+    centres = (edges[:-1] + edges[1:] - 1) / 4 / (len(channel.response) - 1)
+    return centres, np.sqrt(ndimage.uniform_filter1d(power, 3, mode="nearest"))
+
+
+def _nominal_rate(measured: float, own: float) -> float:
+    for rate in (own, *_USUAL_RATES):
+        if abs(measured / rate - 1) < 0.011:
+            return rate
+    return float(f"{measured:.3g}")
+
+
+def _clipping(samples: Reals) -> float:
+    """A limit shows as a pile of samples at it. Without noise, flat light would look the same."""
+    low, high = samples.min(), samples.max()
+    near = 1e-4 * (high - low)
+    bottom = (samples <= low + near) & (low != 0)  # No photons is darkness, and not a limit.
+    return float(np.mean(bottom | (samples >= high - near)))
+
+
+def measure(channel: Channel, samples: Reals, rate: float) -> Measurements:
+    """The figures of `channel`, which was fitted to `samples` of `rate` S/s."""
+    start, scale = channel.sighting
+    sample_rate = _nominal_rate(rate / scale, rate)
+    body = samples[
+        round(start + scale * pattern.BODY.start) : round(start + scale * pattern.BODY.stop)
+    ]
+    frequencies, gain = smoothed_gain(channel)
+    best = int(np.argmax(gain))
+    level, weak = float(gain[best]), gain < gain[best] / math.sqrt(2)
+    below, above = frequencies[:best][weak[:best]], frequencies[best:][weak[best:]]
+    noise = max(channel.quiet_noise, 1e-5 * level)
+    left = math.sqrt(channel.noise.mean())
+    clipping = _clipping(body) if left > 1e-3 * level else 0.0
+    return Measurements(
+        sample_rate=sample_rate,
+        level=level,
+        peak=float(np.abs(body).max()),
+        inverted=bool(np.fft.irfft(channel.response)[0] < 0),
+        clipping=clipping if clipping > 2e-4 else 0.0,
+        snr_db=20 * math.log10(level / noise),
+        distortion_db=20 * math.log10(max(left / max(noise, 1e-3 * level), 1)),
+        low_hz=float(below[-1] * sample_rate) if len(below) else 0.0,
+        high_hz=float(above[0] if len(above) else 0.5) * sample_rate,
+        compression=None if channel.two_level else channel.compression,
+        dead_zone=float(np.argmax(channel.curve > 0.02) - 1) / (len(channel.curve) - 1),
+        clock_ppm=1e6 * (rate / scale / sample_rate - 1),
+        lamps=[
+            {"hz": lamp.frequency * sample_rate, "swing": lamp.swing / level}
+            for lamp in channel.lamps
+        ],
+    )
+
+
+def _hertz(value: float) -> str:
+    return format_quantity(float(f"{value:.3g}"), "Hz")
+
+
+def _first(*cases: tuple[Any, str]) -> str:
+    return next((remedy for holds, remedy in cases if holds), "fine")
+
+
+def findings(seen: Measurements) -> list[Finding]:
+    """A line for each topic of what was `seen`."""
+    bend = seen.compression or 0
+    band = f"{_hertz(seen.low_hz)} to {_hertz(seen.high_hz)}"
+    lamps = [f"{_hertz(lamp['hz'])} at {lamp['swing']:.2g} times the swing" for lamp in seen.lamps]
+    curve = f"compression {bend:+.2f}" if seen.compression is not None else "not seen in two levels"
+    return [
+        Finding(
+            "Level",
+            f"swing {seen.level:.3g}, peak {seen.peak:.3g}{', inverted' * seen.inverted}",
+            _first(
+                (
+                    seen.peak < 0.05 and seen.snr_db < 40,
+                    "raise the input's gain, if 1 is its full scale",
+                )
+            ),
+        ),
+        Finding(
+            "Clipping",
+            f"{seen.clipping:.1%} of samples" if seen.clipping else "none",
+            _first((seen.clipping, "lower the input's gain, and probe again")),
+        ),
+        Finding(
+            "SNR",
+            f"{seen.snr_db:.1f} dB, the swing over the noise",
+            _first(
+                (seen.snr_db < 20, "aim the lamp, move closer, or shade the photodiode"),
+                (seen.snr_db < 45, "fine; each 6 dB more adds nearly a bit to each slot"),
+            ),
+        ),
+        Finding(
+            "Response",
+            f"{band}, within 3 dB",
+            _first(
+                (
+                    seen.high_hz < seen.sample_rate / 250,
+                    "too slow to measure well: probe again at a tenth of this --sample-rate",
+                ),
+                (seen.low_hz > seen.high_hz / 20, "a larger coupling capacitor would widen it"),
+                (
+                    seen.high_hz < seen.sample_rate / 5,
+                    "equalised; a blue filter, or a smaller load resistor, would widen it",
+                ),
+                (seen.snr_db > 20, "fine; a higher --sample-rate may carry more"),
+            ),
+        ),
+        Finding(
+            "Nonlinearity",
+            curve
+            + f", and {seen.distortion_db:.0f} dB more noise under signal"
+            * (seen.distortion_db > 3),
+            _first(
+                (
+                    seen.dead_zone > 0.05,
+                    f"the LED is dark for the lowest {seen.dead_zone:.0%} of the swing: raise "
+                    "--bias by as much, lower --amplitude to match, and probe again",
+                ),
+                (abs(bend) > 0.45, "too bent to undo: lower --amplitude, or use --two-level"),
+                (
+                    seen.distortion_db > 3,
+                    "turn off automatic gain and noise suppression, or lower the volume",
+                ),
+                (abs(bend) > 0.02, "--predistortion undoes it"),
+            ),
+        ),
+        Finding(
+            "Clock",
+            f"{seen.clock_ppm:+,.0f} ppm, from {format_quantity(seen.sample_rate, 'S/s')}",
+            _first((abs(seen.clock_ppm) > 2000, "the receiver's --slot-rate below allows for it")),
+        ),
+        Finding(
+            "Other lamps",
+            "; ".join(lamps) or "none",
+            _first((lamps, "cancelled; shading them out would allow a faster link")),
+        ),
+    ]
