@@ -18,7 +18,9 @@ def start(tmp_path):
     children = []
 
     def run(*words, **options):
-        children.append(subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.DEVNULL, **options))
+        children.append(
+            subprocess.Popen(words, cwd=tmp_path, **{"stderr": subprocess.DEVNULL} | options)
+        )
         return children[-1]
 
     yield run
@@ -35,9 +37,11 @@ def wait_for(condition):
     return found
 
 
-def test_counts_are_the_same_when_a_worker_is_killed(start, tmp_path):
+@pytest.fixture
+def cluster(start, tmp_path):
+    """A scheduler, its address, and the command that starts a worker."""
     contact = tmp_path / "scheduler.json"
-    start(
+    scheduler = start(
         sys.executable,
         "-m",
         "distributed.cli.dask_scheduler",
@@ -58,6 +62,11 @@ def test_counts_are_the_same_when_a_worker_is_killed(start, tmp_path):
         "--no-nanny",
         *LOOPBACK,
     ]
+    return scheduler, address, worker
+
+
+def test_counts_are_the_same_when_a_worker_is_killed(cluster, start, tmp_path):
+    _, address, worker = cluster
     victim, _ = (start(*worker, "--name", name) for name in ("victim", "survivor"))
 
     def victim_is_counting():
@@ -88,3 +97,17 @@ def test_counts_are_the_same_when_a_worker_is_killed(start, tmp_path):
     assert sweep.wait(timeout=240) == 0
     alone = eppm.ber_sweep(signal=[4, 6, 8], background=2, taps=[1, 0.5], symbols=8_000_000)
     assert eppm.SweepResult.load(tmp_path / "counts.json") == alone
+
+
+def test_packets_are_kept_when_the_scheduler_goes_away(cluster, start, tmp_path):
+    scheduler, address, worker = cluster
+    start(*worker)
+    flags = "--packet-size 20 --snr -9 9 --errors 5 --packets 1G --out a.json"
+    words = [COMMAND, "ber", "--scheduler", address, *flags.split()]
+    sweep = start(*words, stderr=subprocess.PIPE, text=True)
+    wait_for(lambda: (tmp_path / "a.json").exists() or sweep.poll() is not None)
+    scheduler.kill()
+    (line,) = sweep.communicate(timeout=120)[1].splitlines()
+    assert sweep.returncode == 1 and f"{address} has gone away" in line
+    alone = eppm.ber_sweep(packet_size=20, snr=-9, errors=5, packets=10**9, workers=1)
+    assert eppm.SweepResult.load(tmp_path / "a.json").points == alone.points

@@ -28,6 +28,7 @@ def payload(tmp_path):
         (9999, "--code 7,3,1 --group 5 --plot light.png"),
         (9999, "--code 11,5,2:II:10 --group 3"),
         (9999, "--code pam:4 --overlap 2"),
+        (999, "--snr 20 --receiver ml --timing-error 0.1 --plot light.eps"),
         (9999, "--code vppm:0.25 --bit-rate 20M --led-bandwidth 100MHz --led-model first-order"),
         (9999, "--code 381,20,1 --overlap 3 --receiver-noise 2"),
         (9999, "--nlos 0.8 --delay 4.7ns --spread 0.2ns --interleaver margin"),
@@ -88,16 +89,18 @@ def test_memory_does_not_grow_with_the_file(tmp_path, payload):
     assert peak_kilobytes(6_000_000) - peak_kilobytes(600_000) < 3000
 
 
-def test_what_was_decoded_is_on_disk_after_ctrl_c(tmp_path):
+def test_ctrl_c_keeps_the_old_file(tmp_path):
     out = tmp_path / "out"
+    out.write_bytes(b"kept")
     child = subprocess.Popen(
         [COMMAND, "simulate", "/dev/zero", "--out", out], stderr=subprocess.PIPE, text=True
     )
-    while child.poll() is None and not (out.exists() and out.stat().st_size):
+    while child.poll() is None and sum(file.stat().st_size for file in tmp_path.iterdir()) < 99:
         time.sleep(0.02)
     child.send_signal(signal.SIGINT)
     assert child.communicate(timeout=60)[1] == "gr-eppm simulate: interrupted\n"
-    assert child.returncode == 130 and set(out.read_bytes()) == {0}
+    assert child.returncode == 130
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"kept"]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +108,7 @@ def test_what_was_decoded_is_on_disk_after_ctrl_c(tmp_path):
     [
         ("missing --out out", "missing: No such file"),
         (". --out out", "Is a directory"),
-        ("in --out in", "is the file being sent"),
+        ("in --out in", "would replace the input"),
         ("in --out /dev/full", "No space"),
         ("in --out out --code 16,6,2", "nearest codes"),
         ("in --out out --code 11,5", "not a scheme"),

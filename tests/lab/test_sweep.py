@@ -1,28 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
 import json
-import signal
-import subprocess
-import time
 
 import numpy as np
 import pytest
 from gnuradio import eppm
-from gnuradio.eppm.files.quantities import format_quantity, parse_quantity
 from gnuradio.eppm.lab.model import counting
+from gnuradio.eppm.lab.model.batches import Batch
 from gnuradio.eppm.lab.model.flowgraph import make_chain
-from gnuradio.eppm.lab.sweep.plan import expand
-from helpers import COMMAND, ROOT, assert_one_line_error, run_chain
-from hypothesis import given
-from hypothesis import strategies as st
+from gnuradio.eppm.lab.sweep.plan import make_plan
+from gnuradio.eppm.lab.sweep.rules import make_rules
+from helpers import assert_one_line_error, run_chain
 from scipy import stats
-
-STORED = ROOT / "tests/stored/results-v1.json"
-
-
-@pytest.fixture(autouse=True)
-def private_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
 
 def test_the_simplest_form(cli):
@@ -82,20 +71,25 @@ def test_the_simplest_form(cli):
             },
             "all",
         ),
+        ({"taps": [1, 0.7], "snr": 1, "receiver": "ml", "timing_error": -0.2}, "all"),
+        ({"code": "pam:4", "signal": 90, "compression": 0.25, "thermal_noise": "50fA"}, "data"),
     ],
 )
 def test_a_sweep_and_a_flowgraph_count_the_same_errors(parameters, alphabet):
-    parameters = parameters | {"background": 2}
+    parameters = parameters if "snr" in parameters else parameters | {"background": 2}
     (point,) = eppm.ber_sweep(symbols=1600, seed=9, alphabet=alphabet, **parameters).points
-    link = expand(parameters, None)[0].scenario
-    sent, noise_seed = counting.draw(link, counting.Batch(9, 0, 1600, alphabet))
-    decided = run_chain(sent, *make_chain(link, noise_seed).blocks, out="int32")
-    sent, decided = (each[counting.guard_symbols(link) :][:1600] for each in (sent, decided))
+    scenario = make_plan(parameters, None, make_rules(alphabet=alphabet)).points[0].scenario
+
+    def through_blocks(alphabet):
+        sent, noise_seed = counting.draw(scenario, Batch(9, 0, 1600, alphabet))
+        decided = run_chain(sent, *make_chain(scenario, noise_seed).blocks, out="int32")
+        return [each[counting.guard_symbols(scenario) :][:1600] for each in (sent, decided)]
+
+    assert point["symbol_errors"] == np.count_nonzero(np.not_equal(*through_blocks(alphabet))) > 10
     a, b = (
-        run_chain(each, eppm.symbols_to_bytes(link.scheme, link.group), out="uint8")
-        for each in (sent, decided)
+        run_chain(each, eppm.symbols_to_bytes(scenario.scheme, scenario.group), out="uint8")
+        for each in through_blocks("data")
     )
-    assert point["symbol_errors"] == np.count_nonzero(sent != decided) > 10
     assert (point["bits"], point["bit_errors"]) == (8 * a.size, np.unpackbits(a ^ b).sum())
 
 
@@ -114,25 +108,8 @@ def test_on_off_keying_has_its_closed_form():
     )
 
 
-def test_the_bit_intervals_cover_the_truth_though_errors_cluster():
-    link = {"code": "35,17,8", "signal": 2, "background": 2, "receiver_noise": 0.1, "group": 8}
-    truth = eppm.ber_sweep(symbols=10**6, **link).points[0]["ber"]
-    points = [eppm.ber_sweep(symbols=800, seed=seed, **link).points[0] for seed in range(1, 101)]
-    assert sum(point["ber_low"] <= truth <= point["ber_high"] for point in points) >= 88
-
-
 def test_no_errors_give_an_upper_bound(cli):
     assert "< 3.0e-04" in cli("ber", "--symbols", "10k").stdout
-
-
-def test_stored_results_open_and_are_counted_again_exactly(tmp_path):
-    stored = eppm.SweepResult.load(STORED)
-    again = eppm.ber_sweep(
-        code=["11,5,2", "ook"], signal=[6, 30], background=2, taps=[1, 0.5], symbols=50_000, seed=1
-    )
-    assert again.settings == stored.settings and len(stored.points) == 4
-    for old, new in zip(stored.points, again.points, strict=True):
-        assert new == {name: pytest.approx(value, rel=1e-6) for name, value in old.items()}
 
 
 def test_a_settings_file_gives_tables_and_plots(cli, tmp_path):
@@ -166,52 +143,8 @@ def test_a_settings_file_gives_tables_and_plots(cli, tmp_path):
     assert [int(row["symbol_errors"]) for row in rows] == [
         point["symbol_errors"] for point in eppm.SweepResult.load(tmp_path / "a.json").points
     ]
-    for text in ("Peak power (nW)", "In the room", "ppm:4", "union bound"):
+    for text in ("Peak power (nW)", "In the room", "4-PPM", "union bound"):
         assert text in (tmp_path / "a.svg").read_text()
-
-
-@pytest.mark.parametrize(
-    ("stop", "flags"), [(signal.SIGINT, ["--out", "kept.json"]), (signal.SIGKILL, [])]
-)
-def test_a_stopped_sweep_resumes(cli, tmp_path, stop, flags):
-    words = [
-        "ber",
-        "--signal",
-        *["3", "4", "60"],
-        "--background",
-        "2",
-        "--errors",
-        "100",
-        "--symbols",
-        "60M",
-        "--json",
-        *flags,
-    ]
-    child = subprocess.Popen([COMMAND, *words], cwd=tmp_path, stderr=subprocess.DEVNULL)
-    while child.poll() is None and not list(tmp_path.rglob("[!.]*.json")):
-        time.sleep(0.005)
-    child.send_signal(stop)
-    assert child.wait() != 0
-    (kept,) = tmp_path.rglob("[!.]*.json")
-    content = json.loads(kept.read_text())
-    assert 0 < len(content["points"]) < 3
-    content["points"][0]["mark"] = "not counted again"
-    kept.write_text(json.dumps(content))
-    points = json.loads(cli(*words).stdout)["points"]
-    assert [point["signal"] for point in points] == [3, 4, 60] and content["points"][0] in points
-    assert kept.exists() == bool(flags)
-
-
-def test_results_from_different_settings_are_not_mixed(cli, tmp_path):
-    (tmp_path / "room.txt").write_text("0 1\n")
-    words = ["ber", "--cir", "room.txt", "--symbols", 100, "--out", "a.json"]
-    cli(*words)
-    before = (tmp_path / "a.json").read_bytes()
-    assert_one_line_error(cli(*words, "--seed", 2), "seed was 0, and is now 2")
-    assert_one_line_error(cli(*words, "--signal", 2), "signal was None")
-    (tmp_path / "room.txt").write_text("0 1\n1e-9 1\n")
-    assert_one_line_error(cli(*words), "input file has changed")
-    assert (tmp_path / "a.json").read_bytes() == before
 
 
 @pytest.mark.parametrize(
@@ -229,35 +162,9 @@ def test_results_from_different_settings_are_not_mixed(cli, tmp_path):
         ("", "no settings"),
     ],
 )
-def test_bad_settings_are_refused(cli, tmp_path, text, cause):
+def test_bad_settings_are_refused(command, tmp_path, text, cause):
     (tmp_path / "run.toml").write_text(text)
-    assert_one_line_error(cli("ber", "run.toml"), cause)
-
-
-@pytest.mark.parametrize(
-    ("text", "unit", "value"),
-    [
-        ("40uW", "W", 40e-6),
-        ("40 µW", "W", 40e-6),
-        ("40\u00a0μW", "W", 40e-6),
-        ("-30dBm", "W", 1e-6),
-        ("20ns", "s", 20e-9),
-        ("200M", "bit/s", 2e8),
-        ("200 Mbps", "bit/s", 2e8),
-        ("650nm", "m", 650e-9),
-        ("650e-9 m", "m", 650e-9),
-        ("25%", "", 0.25),
-        ("1_000", "", 1000),
-        ("0.5 fJ", "J", 5e-16),
-    ],
-)
-def test_quantities(text, unit, value):
-    assert parse_quantity(text, unit) == pytest.approx(value, rel=1e-12, abs=0)
-
-
-@given(st.floats(1e-17, 1e14))
-def test_a_formatted_quantity_reads_back(value):
-    assert parse_quantity(format_quantity(value, "W"), "W") == pytest.approx(value, rel=1e-3, abs=0)
+    assert_one_line_error(command("ber run.toml"), cause)
 
 
 @pytest.mark.parametrize(
@@ -267,10 +174,25 @@ def test_a_formatted_quantity_reads_back(value):
         ("--bit-rate 200mbps", "capital M"),
         ("--receiver ml --survivors 1 300", "survivors"),
         ("--signal -4", "not negative"),
+        ("--snr 3 --background 2", "not both"),
+        ("--snr 3 --ebn0 3", "not both"),
+        ("--snr 1e9", "snr must be from"),
+        ("--snr 3 --los 0", "no light"),
+        ("--timing-error 1e6", "timing_error"),
+        ("--compression 0.9", "compression"),
+        ("--at 1,1,1", "without room"),
+        ("--packet-size 9 --air-format 1 --fec 3/4", "format"),
+        ("--packet-size 9 --air-format 3", "format"),
+        ("--fec none", "without packet_size"),
+        ("--packets 5", "without --packet-size"),
+        ("--y per", "packet size"),
+        ("--x powr --power 1uW", "did you mean 'power'"),
+        ("--size 3", "not a size"),
+        ("--seed 1.5", "whole number"),
     ],
 )
-def test_bad_flags_are_refused_before_anything_is_counted(cli, tmp_path, flags, cause):
-    assert_one_line_error(cli("ber", *flags.split(), "--out", "a.json"), cause)
+def test_bad_flags_are_refused_before_anything_is_counted(command, tmp_path, flags, cause):
+    assert_one_line_error(command(f"ber {flags} --out a.json"), cause)
     assert not (tmp_path / "a.json").exists()
 
 
@@ -285,3 +207,95 @@ def test_flags_override_a_curve(cli, tmp_path):
 def test_a_pair_of_taps_and_cursor_is_not_taken_for_two_channels():
     with pytest.raises(ValueError, match="unpack"):
         eppm.ber_sweep(taps=eppm.channel_taps(1e-9, 0, 1, 0, 1e-9))
+
+
+def test_the_ber_is_what_data_gets_whichever_symbols_are_sent(points):
+    flags = "--taps 1,0,0,0.95 --signal 40 --background 2 --symbols 100k"
+    (usual,), (data,) = points(flags), points(f"{flags} --alphabet data")
+    code, sent = eppm.Code(11, 5, 2), np.random.default_rng(1).integers(8, size=100_000)
+    means = 2 + 40 * np.convolve(code.codewords[sent].ravel(), [1, 0, 0, 0.95])[:-3]
+    decided = (np.random.default_rng(2).poisson(means).reshape(-1, 11) @ code.codewords.T).argmax(1)
+    plain = np.unpackbits((sent ^ decided).astype(np.uint8) & 7).sum() / 300_000
+    assert usual["ber"] == data["ber"] == pytest.approx(plain, rel=0.05)
+
+
+def test_energy_is_charged_for_the_bits_that_are_carried(points):
+    per_bit = eppm.photoelectrons(1e-18, 1)
+    flags = "--code ppm:4 ppm:7 pam:3 --energy 1aJ --symbols 10"
+    signals = [point["signal"] / per_bit for point in points(f"{flags} --alphabet data")]
+    assert signals == pytest.approx([2, 2, 1 / eppm.encode(eppm.PAM(3), [0, 1]).mean()])
+    assert points(flags)[1]["signal"] / per_bit == pytest.approx(np.log2(7))
+
+
+def test_a_timing_error_shares_each_slot_with_the_next(points):
+    rest = "--code ook --signal 60 --background 5 --symbols 400k"
+    threshold, lit = 35, np.array([0, 0.25, 0.75, 1])
+    wrong = np.abs((lit < 0.5) - stats.poisson.cdf(threshold, 5 + 60 * lit)).mean()
+    for point in points(f"--timing-error -0.25 0.25 {rest}"):
+        assert point["ser"] == pytest.approx(wrong, rel=0.12)
+    assert points(f"--timing-error 0.25 --taps 1 {rest}")[0]["ser"] == point["ser"]
+
+
+def test_a_quarter_of_a_slot_undoes_the_overlapped_link(points):
+    link = "--code 35,17,8 --overlap 154 --pulse bessel --led-time 20ns --power 40uW --receiver ml"
+    exact, late = points(
+        f"{link} --interleaver error_rate --effort 0.2 --timing-error 0 0.25 --symbols 5k"
+    )
+    assert exact["symbol_errors"] == 0 and late["ser"] == pytest.approx(0.11, abs=0.03)
+
+
+def test_a_bent_led_and_an_amplifier_have_their_closed_form(points):
+    rest = "--slot-rate 1M --signal 1e5 --background 0 --symbols 200k"
+    (point,) = points(f"--code pam:4 --compression 0.25 --thermal-noise 2pA/√Hz {rest}")
+    noise = 2e-12 * np.sqrt(0.5e6) * 1e-6 / 1.602176634e-19
+    level = np.arange(4) / 3
+    means = 1e5 * (level - level**2 / 4) / 0.75
+    edges = 1e5 * np.array([-np.inf, 1 / 6, 1 / 2, 5 / 6, np.inf])
+    heard = stats.norm(means, np.sqrt(noise**2 + means))
+    assert point["receiver_noise"] == pytest.approx(noise)
+    assert point["ser"] == pytest.approx(
+        1 - np.mean(heard.cdf(edges[1:]) - heard.cdf(edges[:-1])), rel=0.03
+    )
+
+
+def test_the_likelihood_receiver_allows_for_the_amplifiers_noise(points):
+    flags = "--code ook --signal 100 --background 1 --receiver-noise 25 --symbols 100k"
+    halfway, likeliest = points(f"{flags} --receiver correlator ml")
+    assert likeliest["ser"] == pytest.approx(halfway["ser"], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("flags", "idle"),
+    [
+        ("--pulse bessel", "pulse"),
+        ("--receiver correlator --survivors 4", "survivors"),
+        ("--effort 2", "effort"),
+        ("--snr 3 --wavelength 450nm", "wavelength"),
+    ],
+)
+def test_a_flag_that_changes_nothing_gets_a_message(cli, flags, idle):
+    result = cli("ber", "--symbols", 10, "--workers", 1, *flags.split())
+    (line,) = result.stderr.splitlines()
+    assert result.returncode == 0 and f"{idle} has no effect" in line
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_flag_that_counts_at_some_points_gets_none():
+    eppm.ber_sweep(pulse="bessel", overlap=[1, 2], symbols=10, workers=1)
+
+
+def test_words_and_whole_numbers_are_taken_as_people_type_them(command):
+    assert (
+        command(
+            "ber --y BER --alphabet Data --seed 1e3 --x Power --power 1uW --symbols 10"
+        ).returncode
+        == 0
+    )
+
+
+def test_a_response_may_be_given_as_an_object(tmp_path):
+    (tmp_path / "room.txt").write_text("0 1\n2e-9 0.7\n")
+    both = [tmp_path / "room.txt", eppm.load_cir(tmp_path / "room.txt")]
+    result = eppm.ber_sweep(cir=both, signal=9, background=2, symbols=2000, workers=1)
+    assert result["symbol_errors"][0] == result["symbol_errors"][1] > 0
+    assert json.loads(result.to_json())["points"][1]["cir"].startswith("<response")

@@ -1,23 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Regenerate the paper's results, each as a plot with its counts in JSON and CSV.
 
-  1  EPPM, PPM and VPPM against peak power
-  2  EPPM with and without interleaving, with LOS and NLOS paths
-  3  the same with LOS blocked, beside PPM
+  1  EPPM, PPM, VPPM and OOK against peak power
+  2  EPPM with and without interleaving, beside PPM and OOK, with LOS and NLOS paths
+  3  the same with LOS blocked
   4  multilevel EPPM beside OOK and 4-PAM
-  5  overlapped EPPM against v
+  5  overlapped EPPM beside other schemes through the same LED, and with a timing error
   6  the rooms given with --cir
 
-The same command resumes after Ctrl-C.
+The same command resumes after Ctrl-C, and redraws what it has counted.
 """
 
 import argparse
 from pathlib import Path
 
-from ..lab.paper import drawing, experiments
-from ..lab.plots.canvas import FORMATS
+from ..lab.paper.drawing import draw
+from ..lab.paper.experiment import by_label
+from ..lab.paper.figures import experiments
+from ..lab.plots.canvas import FORMATS, save_figure
 from ..lab.sweep.api import run_sweep
-from .options import add_worker_arguments
+from .options import add_seed, add_worker_arguments, word
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,13 +52,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--format",
+        type=word,
         choices=[ending[1:] for ending in FORMATS],
         default="png",
         help="of the plots (default png)",
     )
     parser.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the symbols and the noise (default 0)"
+        "--no-footnote", action="store_true", help="leave out the lines that explain the marks"
     )
+    add_seed(parser, "the symbols and the noise")
     add_worker_arguments(parser)
 
 
@@ -71,28 +75,24 @@ def _rooms(paths: list[Path]) -> list[Path]:
 
 
 def run(args: argparse.Namespace) -> int:
-    results = experiments.results(_rooms(args.cir))
-    if not set(args.only or ()) <= results.keys():
+    known = experiments(_rooms(args.cir))
+    if not set(args.only or ()) <= known.keys():
         raise ValueError("figure 6 needs response files: give --cir")
-    rules = drawing.rules_for(args.quick, args.seed)
-    plans = {
-        number: drawing.points_of(results[number], rules, args.quick)
-        for number in args.only or results
-    }
+    plans = {number: known[number].plan(args.quick, args.seed) for number in args.only or known}
     args.out.mkdir(parents=True, exist_ok=True)
-    for number, points in plans.items():
-        stem = args.out / (results[number].name + "-quick" * args.quick)
+    for number, plan in plans.items():
+        stem = args.out / (known[number].name + "-quick" * args.quick)
         counted = run_sweep(
-            points,
-            rules,
+            plan,
             workers=args.workers,
             scheduler=args.scheduler,
             checkpoint=f"{stem}.json",
             progress=args.progress,
         )
         counted.save(f"{stem}.csv")
-        drawing.draw(results[number], counted.points, Path(f"{stem}.{args.format}"))
-        print(f"{stem}.{args.format}: {results[number].title}", flush=True)
+        figure = draw(known[number], by_label(plan, counted), args.quick, not args.no_footnote)
+        save_figure(figure, f"{stem}.{args.format}")
+        print(f"{stem}.{args.format}: {known[number].title}", flush=True)
     if not args.cir and not args.only:
         print("Figure 6 was left out: give response files with --cir.")
     return 0

@@ -11,58 +11,67 @@ examples:
 
 import argparse
 import signal
+import warnings
 from pathlib import Path
 
-from ..files.atomic import check_writable
+from ..files.atomic import check_outputs
+from ..lab.model.building import make_scenario
+from ..lab.sweep.plan import warn_of_idle
 from ..schemes.interleaving import margins
 from ..schemes.interleaving.design import METHODS, OBJECTIVES
-from .options import quantity
-from .simulation_options import add_link_flags, link_flags, single_scenario
+from .options import add_seed, quantity, word
+from .simulation_options import add_link_flags, input_files, link_flags, single_values
+
+_TIME_LIMIT = 60.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method",
+        type=word,
         choices=METHODS,
         default="search",
         help="a seeded search (the default), or the paper's binary linear programs",
     )
     parser.add_argument(
         "--objective",
+        type=word,
         choices=OBJECTIVES,
         default="margin",
         help="the paper's d_min (the default), or an estimate for the receiver and pulse",
     )
-    parser.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the search (default 0)"
-    )
-
+    add_seed(parser, "the search")
     parser.add_argument(
         "--time-limit",
         type=quantity("s"),
-        default=60.0,
         metavar="SECONDS",
-        help="for blp (default 60)",
+        help=f"for blp (default {_TIME_LIMIT:g})",
     )
     parser.add_argument("--out", type=Path, metavar="FILE", help="save the design as JSON")
     parser.add_argument("--json", action="store_true", help="print the design as JSON")
-    add_link_flags(parser, without=("interleaver", "survivors", "group"))
+    add_link_flags(
+        parser, without=("interleaver", "survivors", "group", "timing_error", "compression")
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    flags = link_flags(args)
-    scenario = single_scenario(flags)
-    if scenario.pulse.size > 1 and "receiver" not in flags:
-        scenario = single_scenario(flags | {"receiver": "ml"})
-    if args.out:
-        check_writable(args.out)
+    values = single_values(link_flags(args))
+    if values.get("overlap", 1) > 1:
+        values.setdefault("receiver", "ml")
+    scenario = make_scenario(values)
+    warn_of_idle([values | {"interleaver": args.objective}])
+    if args.time_limit is not None and args.method != "blp":
+        warnings.warn("--time-limit has no effect without --method blp; see --effort", stacklevel=1)
+    check_outputs(args.out, inputs=tuple(input_files(values)))
+    if args.objective == "error_rate" and not scenario.signal:
+        raise ValueError("no light reaches the receiver, so there is no error rate to lower")
     if args.method == "blp":  # the solver does not return to Python to see a Ctrl-C
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     design = scenario.design(
         method=args.method,
         objective=args.objective,
         seed=args.seed,
-        time_limit=args.time_limit,
+        time_limit=_TIME_LIMIT if args.time_limit is None else args.time_limit,
     )
     if args.out:
         design.save(args.out)

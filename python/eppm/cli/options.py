@@ -2,6 +2,7 @@
 """Flags that several subcommands share."""
 
 import argparse
+import contextlib
 import sys
 from collections.abc import Callable
 from typing import TypeVar
@@ -24,12 +25,39 @@ def explained(parse: Callable[[str], T]) -> Callable[[str], T]:
 
 
 def quantity(unit: str = "") -> Callable[[str], float]:
+    """An argparse type for a quantity in `unit`, such as 40uW."""
     return explained(lambda text: parse_quantity(text, unit))
 
 
+@explained
+def whole_number(text: str) -> int:
+    """An argparse type for a whole number, which may be written as 1e3 or 2k."""
+    with contextlib.suppress(ValueError):
+        return int(text)  # exactly, however long
+    value = parse_quantity(text)
+    if not value.is_integer():
+        raise ValueError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def word(text: str) -> str:
+    """An argparse type for one of some choices, in either case."""
+    return text.strip().lower()
+
+
+def add_seed(parser: argparse.ArgumentParser, of: str, default: int | None = 0) -> None:
+    """Add --seed, whose help says what it is the seed `of`."""
+    parser.add_argument(
+        "--seed", type=whole_number, default=default, metavar="N", help=f"of {of} (default 0)"
+    )
+
+
 def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say where a sweep is counted, and whether it shows its progress."""
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="processes (default: one a core)")
+    where.add_argument(
+        "--workers", type=whole_number, metavar="N", help="processes (default: one a core)"
+    )
     where.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
     )

@@ -7,44 +7,53 @@ Errors in the data are a result: they are counted, and the exit status is still 
 examples:
   gr-eppm simulate photo.jpg --out copy.jpg --plot light.png
   gr-eppm simulate photo.jpg --out copy.jpg --cir room.mat --receiver ml --survivors 8
+  gr-eppm simulate photo.jpg --out copy.jpg --room office --at 1,1,0.85 --bit-rate 20M
 """
 
 import argparse
 import contextlib
 import json
+import math
 from pathlib import Path
 from typing import Any
 
 from .. import _native
+from ..files.atomic import check_outputs, writing
 from ..files.quantities import format_quantity
+from ..lab.model.building import make_scenario
 from ..lab.model.flowgraph import FileRun, make_chain
 from ..lab.model.scenario import Scenario
 from ..lab.plots.canvas import check_picture_path
 from ..lab.plots.waveforms import draw_waveforms
-from .simulation_options import add_link_flags, link_flags, single_scenario
+from ..lab.sweep.plan import warn_of_idle
+from .options import add_seed
+from .simulation_options import add_link_flags, input_files, link_flags, single_values
+
+_DRAWN_SLOTS = 88
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the file to send")
     parser.add_argument("--out", type=Path, metavar="FILE", help="where to write what arrives")
     parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the first symbols (PNG, PDF or SVG)"
+        "--plot", type=Path, metavar="FILE", help="draw the first symbols (PNG, PDF, SVG or EPS)"
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the noise (default 0)")
+    add_seed(parser, "the noise")
     parser.add_argument("--json", action="store_true", help="print the report as JSON")
     add_link_flags(parser)
 
 
 def _report(scenario: Scenario, result: FileRun) -> dict[str, Any]:
-    bits = _native.SymbolSplitter(scenario.scheme, scenario.group).bits / scenario.group
     return {
         "version": 1,
         "code": str(scenario.scheme),
         "dimming": scenario.mean_light / scenario.peak,
         "bit_rate": scenario.bit_rate,
-        "data_rate": bits / (scenario.length * scenario.slot_time),
+        "data_rate": scenario.data_rate,
         "signal": scenario.signal,
         "background": scenario.background,
+        "receiver_noise": scenario.receiver_noise,
+        "snr": None if scenario.shot_noise else 10 * math.log10(scenario.snr),
         "taps": scenario.taps.size,
         "permutation": scenario.permutation,
         "receiver": scenario.receiver,
@@ -60,13 +69,17 @@ def _report(scenario: Scenario, result: FileRun) -> dict[str, Any]:
 
 def _print(report: dict[str, Any]) -> None:
     interleaved = report["permutation"] != sorted(report["permutation"])
+    levels = "signal {signal:.5g} and background {background:.5g} photoelectrons a slot"
+    if report["snr"] is not None:
+        levels = "Gaussian noise at an SNR of {snr:.4g} dB"
+    elif report["receiver_noise"]:
+        levels += ", and {receiver_noise:.4g} RMS from the receiver"
     lines = {
         "Code": report["code"] + ", interleaved" * interleaved,
         "Dimming": "{dimming:.1%} of the peak",
         "Bit rate": f"{format_quantity(report['bit_rate'], 'bit/s')} at log2(size) bits a symbol; "
         f"{format_quantity(report['data_rate'], 'bit/s')} of data",
-        "Channel": "signal {signal:.5g} and background {background:.5g} photoelectrons a slot; "
-        "taps: {taps}",
+        "Channel": levels + "; taps: {taps}",
         "Receiver": "{receiver}, on SIMD target {simd}",
         "Errors": "{symbol_errors:,} of {symbols:,} symbols, {bit_errors:,} of {bits:,} bits",
         "Result": "DAMAGED: {byte_errors:,} of {bytes:,} bytes differ"
@@ -78,22 +91,19 @@ def _print(report: dict[str, Any]) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = single_scenario(link_flags(args))
+    values = single_values(link_flags(args))
+    scenario = make_scenario(values)
+    warn_of_idle([values])
     if args.plot:
         check_picture_path(args.plot)
-        if args.out and args.out.resolve() == args.plot.resolve():
-            raise ValueError("--out and --plot name the same file")
     with contextlib.ExitStack() as files:
         source = files.enter_context(args.file.open("rb"))
-        for path in (args.out, args.plot):
-            if path and path.exists() and path.samefile(args.file):
-                raise ValueError(f"{path} is the file being sent: write to another")
+        check_outputs(args.out, args.plot, inputs=(args.file, *input_files(values)))
         scenario = scenario.designed()
         chain = make_chain(scenario, args.seed)
-        out = files.enter_context(args.out.open("wb")) if args.out else None
-        result = FileRun(
-            scenario, chain, source, out, max(2, 88 // scenario.length) if args.plot else 0
-        )
+        out = files.enter_context(writing(args.out, "wb")) if args.out else None
+        drawn = max(2, _DRAWN_SLOTS // scenario.length) if args.plot else 0
+        result = FileRun(scenario, chain, source, out, drawn)
         result.run()
     report = _report(scenario, result)
     if args.plot:

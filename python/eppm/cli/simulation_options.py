@@ -1,49 +1,57 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A flag for each parameter of a simulated link."""
+"""A flag for each parameter of a scenario."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
-from ..lab.model.parameters import PARAMETERS, describe, read_values
-from ..lab.model.scenario import Scenario, make_scenario
+from ..channel.room import Room
+from ..files import FilePath
+from ..lab.model.parameters import PACKET_PARAMETERS, PARAMETERS
+from ..lab.model.values import describe, read_values
+from ..lab.sweep.plan import files_of
+
+_BY_UNIT = {"W": "WATTS", "s": "SECONDS", "J": "JOULES", "m": "METRES", "A/√Hz": "DENSITY"}
+_BY_NAME = {"code": "SCHEME", "cir": "FILE", "room": "FILE", "at": "X,Y,Z", "taps": "LIST"}
+_BY_NAME |= {"packet_size": "BYTES", "fec": "RATE", "timing_error": "SLOTS", "dimming": "LEVEL"}
 
 
 def _metavar(name: str) -> str:
-    names = {
-        "W": "WATTS",
-        "s": "SECONDS",
-        "J": "JOULES",
-        "m": "METRES",
-        "Hz": "HZ",
-        "bit/s": "BIT/S",
-    }
     parameter = PARAMETERS[name]
-    special = {"code": "SCHEME", "cir": "FILE", "taps": "LIST"}.get(name)
-    return special or names.get(parameter.unit, "NAME" if parameter.read else "N")
+    usual = parameter.unit.upper() or ("NAME" if parameter.read else "N")
+    return _BY_NAME.get(name) or _BY_UNIT.get(parameter.unit, usual)
 
 
 def add_link_flags(
-    parser: argparse.ArgumentParser, *, several: bool = False, without: Iterable[str] = ()
+    parser: argparse.ArgumentParser, *, several: bool = False, without: Collection[str] = ()
 ) -> None:
-    group = parser.add_argument_group("the link (quantities may be written as 40uW, 20ns or 200M)")
+    """Add a flag for each parameter but those `without`.
+
+    With `several`, as for a sweep, each takes many values, and those of packets are there too.
+    """
+    link = parser.add_argument_group("the link (quantities may be written as 40uW, 20ns or 200M)")
+    packets = parser.add_argument_group("packets in place of symbols")
     for name, parameter in PARAMETERS.items():
-        if name in without:
+        if name in without or (name in PACKET_PARAMETERS and not several):
             continue
         usual = (
             "" if parameter.default is None else f" (default {describe(name, parameter.default)})"
         )
-        group.add_argument(
+        (packets if name in PACKET_PARAMETERS else link).add_argument(
             "--" + name.replace("_", "-"),
             metavar=_metavar(name),
             help=parameter.help + usual,
             nargs="+" if several else None,
             action="extend" if several else "store",
         )
+    if several:
+        packets.add_argument(
+            "--no-fec", dest="fec", action="append_const", const="none", help="short for --fec none"
+        )
 
 
 def link_flags(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags that were given, as they were typed."""
+    """The flags in `args` that were given, as they were typed."""
     return {
         name: value
         for name, value in vars(args).items()
@@ -51,8 +59,14 @@ def link_flags(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def single_scenario(flags: dict[str, Any]) -> Scenario:
+def single_values(flags: dict[str, Any]) -> dict[str, Any]:
+    """The one value that each of `flags` stands for."""
     values = {name: read_values(name, text) for name, text in flags.items()}
     for name in (name for name, several in values.items() if len(several) > 1):
         raise ValueError(f"{name} takes one value here; 'gr-eppm ber' sweeps it")
-    return make_scenario({name: only for name, (only,) in values.items()})
+    return {name: only for name, (only,) in values.items()}
+
+
+def input_files(values: dict[str, Any]) -> list[FilePath]:
+    """The files that a scenario of these `values` reads, which no output may replace."""
+    return [*files_of(values), *(Room.load(values["room"]).files if "room" in values else ())]

@@ -5,6 +5,11 @@ Symbol m loses to j when the slots lit only in j collect more than those lit onl
 difference of two Poisson counts has a Skellam distribution.
 """
 
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,10 +17,10 @@ from ... import _native, checks
 from ...checks import Floats, Numbers
 from ...schemes.codes import Code
 from ...schemes.interleaving import margins
-from ...schemes.permutations import checked_permutation
+from ...schemes.permutations import PermutationLike, checked_permutation
 
-_MOST_PAIRS = 200_000
-_NEARLY_NORMAL = 1e6
+_MOST_PAIRS = 200_000  # about a tenth of a second
+_NEARLY_NORMAL = 1e6  # counts, from which SciPy's exact form is slow and no better
 
 
 def pairwise_error(right: ArrayLike, wrong: ArrayLike, tie: ArrayLike = 0.5) -> Floats:
@@ -34,98 +39,162 @@ def pairwise_error(right: ArrayLike, wrong: ArrayLike, tie: ArrayLike = 0.5) -> 
     return np.asarray(beaten + np.asarray(tie) * equal)
 
 
-def _checked(code: Code, signal: float, background: float, taps: Numbers, cursor: int) -> Floats:
+def _checked(code: Code, taps: Numbers, cursor: int) -> Floats:
     if not isinstance(code, Code):
         raise ValueError(f"the bounds are for a Code, not for {code}")
-    checks.amount("signal", signal)
-    checks.amount("background", background)
     channel = checks.response("taps", taps, _native.MAX_TAPS)
     checks.whole("cursor", cursor, 0, channel.size - 1)
     return channel
 
 
-def _stray_light(spill: Floats, q: int) -> Floats:
+def _at_each(
+    bound: Callable[[float, float], float], signal: ArrayLike, background: ArrayLike
+) -> Any:
+    """`bound` at each pair of levels, which broadcast. Two numbers give a float."""
+    try:
+        levels = np.broadcast(np.asarray(signal, float), np.asarray(background, float))
+    except (TypeError, ValueError):
+        raise ValueError(
+            "signal and background must be photoelectrons a slot: numbers, or arrays of one shape"
+        ) from None
+    values = [bound(checks.amount("signal", s), checks.amount("background", b)) for s, b in levels]
+    return np.reshape(values, levels.shape) if levels.ndim else values[0]
+
+
+def _stray_light(spill: Floats) -> Floats:
     """The light from neighbours: for all values of the strongest, and a sample of the others'."""
+    _, used, q = spill.shape
     stray, bits = np.zeros((1, q)), np.random.PCG64(0)
     for light in sorted(spill, key=lambda each: -each.sum()):
         if len(stray) == 1 or len(stray) * q**3 <= _MOST_PAIRS:
             stray = (stray[:, None] + light).reshape(-1, q)
         else:
-            stray = stray + light[bits.random_raw(len(stray)).argsort() % q]
+            stray = stray + light[bits.random_raw(len(stray)).argsort() % used]
     return stray
+
+
+class Enclosure(NamedTuple):
+    """The mean over what is sent of the likeliest pairwise error, and of their sum."""
+
+    low: float
+    high: float
+
+
+def enclose(
+    sent: Floats, used: int, taps: Floats, cursor: int, signal: float, background: float
+) -> Enclosure:
+    """Bounds for one interleaver: `sent` are the permuted codewords, the first `used` in use."""
+    q, early = len(sent), -cursor % len(sent)
+    light = np.array([np.convolve(word, signal * taps) for word in sent[:used]])
+    light = np.pad(light, ((0, 0), (early, -(early + light.shape[1]) % q)))
+    light = light.reshape(used, -1, q).transpose(1, 0, 2)
+    own = (cursor + early) // q
+    stray = _stray_light(np.delete(light, own, axis=0))
+
+    stray = stray[:: 1 + len(stray) * q * q // (4 * _MOST_PAIRS)]
+    means = background + light[own] + stray[:, None]  # (neighbours, m, slot)
+    right, wrong = (means * sent[:used]) @ (1 - sent).T, (means * (1 - sent[:used])) @ sent.T
+    m, j = np.nonzero(~np.eye(used, q, dtype=bool))
+    cases = np.stack(np.broadcast_arrays(right[:, m, j], wrong[:, m, j], j < m), axis=-1)
+    distinct, index = np.unique(cases.reshape(-1, 3).round(9), axis=0, return_inverse=True)
+    errors = pairwise_error(*distinct.T)[index].reshape(-1, q - 1)
+    return Enclosure(float(errors.max(axis=1).mean()), min(1.0, float(errors.sum(axis=1).mean())))
 
 
 def union_bound(
     code: Code,
-    signal: float,
-    background: float,
+    signal: ArrayLike,
+    background: ArrayLike,
     taps: Numbers = (1.0,),
     *,
     cursor: int = 0,
-    permutation: Numbers | None = None,
-) -> float:
-    """An upper bound: the sum of the pairwise errors, with tails from the neighbouring symbols.
+    permutation: PermutationLike | None = None,
+) -> Any:
+    """An upper bound on the correlator's symbol error rate: the sum of the pairwise errors.
 
-    Where the neighbours have too many values to list, it is the mean over a fixed sample of them.
+    It includes the tails of the neighbouring symbols. Where those have too many values to list,
+    it is the mean over a fixed sample of them.
+
+    Args:
+        code: the Code, whose symbols are all sent alike.
+        signal: photoelectrons from a lit slot, over a tap of 1. A number or an array.
+        background: photoelectrons in each slot from other light. A number or an array.
+        taps: the channel's gains, a slot apart.
+        cursor: the index of the tap that the receiver is timed on.
+        permutation: an interleaver, as slot numbers or a design.
+
+    Returns:
+        A float, or an array of the shape that `signal` and `background` broadcast to.
     """
-    channel, q = _checked(code, signal, background, taps, cursor), code.q
-    order = list(range(q)) if permutation is None else checked_permutation(permutation, code)
-    sent = code.codewords[:, order].astype(float)
-    early = -cursor % q
-    light = np.array([np.convolve(word, signal * channel) for word in sent])
-    light = (
-        np.pad(light, ((0, 0), (early, -(early + light.shape[1]) % q)))
-        .reshape(q, -1, q)
-        .transpose(1, 0, 2)
-    )
-    own = (cursor + early) // q
-    stray = _stray_light(np.delete(light, own, axis=0), q)
-
-    stray = stray[:: 1 + len(stray) * q * q // (4 * _MOST_PAIRS)]
-    means = background + light[own] + stray[:, None]  # (neighbours, m, slot)
-    right, wrong = (means * sent) @ (1 - sent).T, (means * (1 - sent)) @ sent.T
-    m, j = np.nonzero(~np.eye(q, dtype=bool))
-    cases = np.stack(np.broadcast_arrays(right[:, m, j], wrong[:, m, j], j < m), axis=-1).reshape(
-        -1, 3
-    )
-    distinct, repeats = np.unique(cases.round(9), axis=0, return_counts=True)
-    return min(1.0, float(repeats @ pairwise_error(*distinct.T)) / (q * len(stray)))
+    channel = _checked(code, taps, cursor)
+    order = list(range(code.q)) if permutation is None else checked_permutation(permutation, code)
+    both = partial(enclose, code.codewords[:, order].astype(float), code.q, channel, cursor)
+    return _at_each(lambda *levels: both(*levels).high, signal, background)
 
 
 def _error_at(
-    code: Code, signal: float, background: float, direct: float, echoes: float, distance: float
-) -> float:
+    code: Code, signal: float, background: float, folded: Floats, distance: ArrayLike
+) -> Floats:
     """The paper's f: the pairwise error at a distance, under the mean pair's shot noise."""
-    total = 2 * background + signal * (direct + echoes * (2 * code.k - 1) / (code.q - 1))
-    lead, half = signal * distance, (code.k - code.lam) / 2
-    return float(pairwise_error(half * (total + lead), half * (total - lead))[0])
+    echoes = folded[1:].sum()
+    total = 2 * background + signal * (folded[0] + echoes * (2 * code.k - 1) / (code.q - 1))
+    lead, half = signal * np.asarray(distance), (code.k - code.lam) / 2
+    return pairwise_error(half * (total + lead), half * (total - lead))
 
 
 def paper_lower_bound(
-    code: Code, signal: float, background: float, taps: Numbers = (1.0,), *, cursor: int = 0
-) -> float:
+    code: Code, signal: ArrayLike, background: ArrayLike, taps: Numbers = (1.0,), *, cursor: int = 0
+) -> Any:
     """The paper's bound for the best interleaver: (K - λ) f(h0 - Σ h_l / (K - λ)).
 
-    It is not a true bound: on a wide channel, error rates fall below it.
+    Here f is the pairwise error at a distance. It is not a true bound: on a wide channel, symbol
+    error rates fall below it.
+
+    Args:
+        code: the Code.
+        signal: photoelectrons from a lit slot, over a tap of 1. A number or an array.
+        background: photoelectrons in each slot from other light. A number or an array.
+        taps: the channel's gains, a slot apart.
+        cursor: the index of h0, the tap that the receiver is timed on.
     """
-    folded = margins.fold(_checked(code, signal, background, taps, cursor), cursor, code.q)
-    pair = _error_at(
-        code, signal, background, folded[0], folded[1:].sum(), margins.paper_bound(code, folded)
-    )
-    return min(1.0, (code.k - code.lam) * pair)
+    folded = margins.fold(_checked(code, taps, cursor), cursor, code.q)
+    distance = margins.paper_bound(code, folded)
+
+    def bound(*levels: float) -> float:
+        pair = _error_at(code, levels[0], levels[1], folded, distance)
+        return min(1.0, (code.k - code.lam) * float(pair[0]))
+
+    return _at_each(bound, signal, background)
 
 
 def lower_bound(
-    code: Code, signal: float, background: float, taps: Numbers = (1.0,), *, cursor: int = 0
-) -> float:
-    """A bound for every interleaver: one pairwise error at the mean distance, h0 - Σ h_l / (Q - 1).
+    code: Code, signal: ArrayLike, background: ArrayLike, taps: Numbers = (1.0,), *, cursor: int = 0
+) -> Any:
+    """A bound on the correlator's symbol error rate for every interleaver, or 0 where it has none.
 
-    The share of an echo that lands in another symbol counts as background.
+    It is f(h0 - Σ h_l / (Q - 1)), the pairwise error at the mean distance. The share of an echo
+    that lands in another symbol counts as background. By Jensen's inequality, that is a bound
+    where the tangent to f stays under f at every distance that the echoes can make.
+
+    Args:
+        code: the Code, whose symbols are all sent alike.
+        signal: photoelectrons from a lit slot, over a tap of 1. A number or an array.
+        background: photoelectrons in each slot from other light. A number or an array.
+        taps: the channel's gains, a slot apart.
+        cursor: the index of h0, the tap that the receiver is timed on.
     """
-    channel = _checked(code, signal, background, taps, cursor)
+    channel = _checked(code, taps, cursor)
     within = channel * np.maximum(0, 1 - np.abs(np.arange(channel.size) - cursor) / code.q)
     folded = margins.fold(within, cursor, code.q)
-    glare = background + signal * code.duty * float(np.sum(channel - within))
-    return _error_at(
-        code, signal, glare, folded[0], folded[1:].sum(), margins.upper_bound(code, folded)
-    )
+    mean, least = margins.upper_bound(code, folded), 2 * channel[cursor] - channel.sum()
+    step = 1e-4 * mean
+
+    def bound(signal: float, background: float) -> float:
+        if mean <= 0:
+            return 0.0
+        glare = background + signal * code.duty * math.fsum(channel - within)
+        here, nearer, worst = _error_at(code, signal, glare, folded, [mean, mean - step, least])
+        tangent = here + (nearer - here) / step * (mean - least)
+        return float(here) if least >= 0 or tangent <= worst else 0.0
+
+    return _at_each(bound, signal, background)

@@ -2,109 +2,97 @@
 """Errors on one batch of random symbols, counted with the blocks' own kernels."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ... import _native
 from . import stages
-from .bits import ones_in
+from .alphabets import Symbols, random_symbols
+from .batches import Batch, growing_sizes
+from .bursts import Counts, compare
 from .scenario import Scenario
 
-Symbols = NDArray[np.int32]
-
-ALPHABETS = ("all", "data")
-
 _CHUNK_SLOTS = 1 << 16  # stays in the cache from one kernel to the next
-_FIRST_WORK, _MOST_WORK = 1 << 17, 1 << 24
+_MOST_SCORED = 4096  # of more symbols than about this, the likelihood decoder rules most out
+_STARTS = 32  # where none of so many arrives, errors are the rule in any case
+_FORCED_ERRORS = 32  # enough to know a burst's mean size to about a fifth
+_LONGEST_FORCED = 1 << 26  # the work, in plain slots, past which no longer bursts are looked for
 
 
-class Counts(NamedTuple):
-    symbols: int = 0
-    symbol_errors: int = 0
-    bits: int = 0
-    bit_errors: int = 0
-    bit_errors_squared: int = 0  # summed over groups: it measures how bit errors cluster
-
-    def plus(self, other: "Counts") -> "Counts":
-        return Counts(*(a + b for a, b in zip(self, other, strict=True)))
-
-
-class Batch(NamedTuple):
-    """A stream of its own. Its symbols and its noise depend on the seed and its number alone."""
-
-    seed: int
-    number: int
-    symbols: int
-    alphabet: str
+def _cost(scenario: Scenario) -> float:
+    """The work for one symbol, in slots through a plain chain. The kernels take 32 or 8 at once."""
+    candidates = min(scenario.scheme.size, _MOST_SCORED) * (scenario.receiver == "ml")
+    scored = candidates * scenario.survivors / 8
+    return scenario.length * (1 + (scenario.taps.size + scenario.pulse.size) / 32 + scored)
 
 
 def batch_sizes(scenario: Scenario, budget: int) -> Iterator[int]:
-    """Symbols in each batch: small at first, so that a high error rate stops early."""
-    scored = scenario.scheme.size * scenario.survivors / 8 if scenario.receiver == "ml" else 0
-    cost = scenario.length * (1 + (scenario.taps.size + scenario.pulse.size) / 32 + scored)
-    work = _FIRST_WORK
-    while budget > 0:
-        size = min(budget, (int(work / cost) // scenario.group + 16) * scenario.group)
-        yield size
-        budget, work = budget - size, min(2 * work, _MOST_WORK)
+    """Symbols in each batch, up to `budget` in all."""
+    size, least = scenario.scheme.size, 16
+    if scenario.receiver == "ml" and size > _MOST_SCORED:
+        least = (
+            size // (8 * scenario.group) + 1
+        )  # so that setting the decoder up is the lesser work
+    return growing_sizes(budget, _cost(scenario), least, scenario.group)
 
 
 def guard_symbols(scenario: Scenario) -> int:
     """Uncounted symbols at each end of a batch, so that every counted one has its neighbours."""
-    return -(-(scenario.taps.size - 1) // (scenario.length * scenario.group)) * scenario.group
+    return -(-scenario.memory // scenario.group) * scenario.group
+
+
+def _sending(scenario: Scenario, noise_seed: int) -> list[stages.Stage]:
+    return [*stages.transmitter(scenario), stages.channel(scenario, noise_seed)]
+
+
+def _decisions(scenario: Scenario, sent: Symbols, noise_seed: int) -> Symbols:
+    chain = [*_sending(scenario, noise_seed), *stages.receiver(scenario)]
+    return stages.run(chain, sent, _CHUNK_SLOTS // scenario.length + 1)
 
 
 def draw(scenario: Scenario, batch: Batch) -> tuple[Symbols, int]:
-    """The batch's symbols, with their guards, and the seed of its noise."""
-    bits = np.random.PCG64(np.random.SeedSequence([batch.seed, batch.number]))
-    noise_seed = int(bits.random_raw())
-    total = batch.symbols + 2 * guard_symbols(scenario)
-    if batch.alphabet == "all":
-        words, size = bits.random_raw(total), np.uint64(scenario.scheme.size)
-        return (words - words // size * size).astype(np.int32), noise_seed
-    splitter = _native.SymbolSplitter(scenario.scheme, scenario.group)
-    data = bits.random_raw((total // scenario.group + 1) * splitter.bits // 64 + 1)
-    return splitter.push(data.view(np.uint8))[:total], noise_seed
+    """The batch's symbols, with their guards, and the seed of its noise.
 
-
-def decisions(scenario: Scenario, symbols: Symbols, noise_seed: int) -> Symbols:
-    chain = [
-        *stages.transmitter(scenario),
-        stages.channel(scenario, noise_seed),
-        *stages.receiver(scenario),
-    ]
-    return stages.run(chain, symbols, _CHUNK_SLOTS // scenario.length + 1)
-
-
-def compare(scenario: Scenario, sent: Symbols, decided: Symbols) -> Counts:
-    """The bits compared are those that symbols_to_bytes gives for each."""
-    bits, groups = (
-        _native.SymbolSplitter(scenario.scheme, scenario.group).bits,
-        sent.size // scenario.group,
-    )
-    wrong = np.flatnonzero(sent != decided)
-    if scenario.group == 1:
-        errors = ones_in((sent[wrong] ^ decided[wrong]) & np.int32((1 << bits) - 1))
-    else:
-        hit = np.unique(wrong[wrong < groups * scenario.group] // scenario.group)
-        flush = np.zeros(8 * scenario.group, np.int32)
-        a, b = (
-            _native.SymbolJoiner(scenario.scheme, scenario.group).push(
-                np.append(
-                    symbols[: groups * scenario.group].reshape(groups, scenario.group)[hit], flush
-                )
-            )
-            for symbols in (sent, decided)
-        )
-        errors = (
-            np.unpackbits(a ^ b)[: hit.size * bits].reshape(-1, bits).sum(axis=1, dtype=np.int64)
-        )
-    return Counts(sent.size, wrong.size, groups * bits, int(errors.sum()), int(errors @ errors))
+    The channel drops the light that comes before the stream's first slot. That can start a burst
+    which a long stream would not have, so the first guard is drawn again until it arrives.
+    """
+    (source, noise_seed), guard = batch.randomness(), guard_symbols(scenario)
+    symbols = partial(random_symbols, scenario.scheme, scenario.group, batch.alphabet)
+    sent = symbols(batch.size + 2 * guard, source)
+    for _ in range(_STARTS if scenario.has_feedback and scenario.cursor else 0):
+        if np.array_equal(
+            _decisions(scenario, sent[: 2 * guard], noise_seed)[:guard], sent[:guard]
+        ):
+            break
+        sent[:guard] = symbols(guard, source)
+    return sent, noise_seed
 
 
 def count_batch(scenario: Scenario, batch: Batch) -> Counts:
+    """The errors that the scenario's receiver makes on the batch."""
     sent, noise_seed = draw(scenario, batch)
-    counted = slice(guard_symbols(scenario), guard_symbols(scenario) + batch.symbols)
-    return compare(scenario, sent[counted], decisions(scenario, sent, noise_seed)[counted])
+    counted = slice(guard_symbols(scenario), guard_symbols(scenario) + batch.size)
+    return compare(scenario, sent[counted], _decisions(scenario, sent, noise_seed)[counted])
+
+
+def force_errors(scenario: Scenario, seed: int, alphabet: str) -> Counts:
+    """The bursts that follow wrong decisions, for a point that saw too few to know their size.
+
+    The receiver is shown another symbol than was sent, and from then on the light that was. The
+    forced errors are set further apart until the bursts end well before the next.
+    """
+    guard = guard_symbols(scenario)
+    apart = 8 * guard
+    while True:
+        sent, noise_seed = draw(scenario, Batch(seed, 0, _FORCED_ERRORS * apart, alphabet))
+        phase = np.arange(sent.size) % apart
+        shown = np.where(phase == 2 * guard, (sent + 1) % scenario.scheme.size, sent)
+        misleading, true = (
+            stages.run(_sending(scenario, noise_seed), each) for each in (shown, sent)
+        )
+        misled = np.repeat(phase <= 2 * guard, scenario.length)
+        decided = stages.run(stages.receiver(scenario), np.where(misled, misleading, true))
+        counts = compare(scenario, sent[guard:-guard], decided[guard:-guard])
+        if 3 * counts.spans < counts.symbols or 4 * sent.size * _cost(scenario) > _LONGEST_FORCED:
+            return counts
+        apart *= 4

@@ -3,7 +3,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -27,6 +27,7 @@ class Chain:
 
     @property
     def blocks(self) -> list[gr.basic_block]:
+        """All of them, in the signal's order."""
         return [*self.transmitter, self.channel, *self.receiver]
 
 
@@ -45,7 +46,7 @@ class Comparer(gr.sync_block):
     It ends with the shorter input, which drops the padding of the last symbol.
     """
 
-    def __init__(self, item: type[np.integer[Any]], out: BinaryIO | None = None) -> None:
+    def __init__(self, item: type[np.integer[Any]], out: IO[bytes] | None = None) -> None:
         super().__init__(name="comparer", in_sig=[item, item], out_sig=None)
         self.items = self.wrong_items = self.wrong_bits = 0
         self.error: OSError | None = None
@@ -56,7 +57,6 @@ class Comparer(gr.sync_block):
         if self._out:
             try:
                 self._out.write(received.tobytes())
-                self._out.flush()
             except OSError as error:
                 self.error = error
                 return -1
@@ -82,14 +82,22 @@ class Recorder(gr.sync_block):
 
 
 class FileRun:
-    """A headless flowgraph that sends one file through a link, in constant memory."""
+    """A headless flowgraph that sends one file through a link, in constant memory.
+
+    Args:
+        scenario: the link.
+        chain: its blocks.
+        source: the open file to send.
+        out: an open file for what arrives, or None.
+        recorded_symbols: how many symbols' slots `light` and `counts` keep, from the start.
+    """
 
     def __init__(
         self,
         scenario: Scenario,
         chain: Chain,
-        source: BinaryIO,
-        out: BinaryIO | None,
+        source: IO[bytes],
+        out: IO[bytes] | None,
         recorded_symbols: int = 0,
     ) -> None:
         self.symbols, self.data = Comparer(np.int32), Comparer(np.uint8, out)
@@ -109,6 +117,7 @@ class FileRun:
             graph.connect(chain.channel, self.counts)
 
     def run(self) -> None:
+        """Sends the whole file. `symbols` and `data` then hold the errors."""
         self._graph.handle_sigint = False
         self._graph.start()
         try:

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The parameters of a simulated link: one table for flags, settings files and keywords."""
+"""The parameters of a scenario: one table for flags, settings files and keywords."""
 
 import numbers
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,32 +14,38 @@ import numpy as np
 from ... import checks
 from ..._native import Scheme
 from ...channel.budget import EFFICIENCY, WAVELENGTH
+from ...channel.responses import ImpulseResponse
+from ...channel.room import Room
 from ...channel.taps import LED_MODELS
+from ...channel.units import noise_density
 from ...channel.vlc import BACKGROUND_POWER
-from ...files.quantities import format_quantity, parse_quantity
+from ...files.quantities import parse_quantity
+from ...link.packets import SAMPLES_PER_SLOT
 from ...schemes.interleaving.choice import Choice, parse_interleaver
 from ...schemes.interleaving.design import DECODERS, OBJECTIVES
 from ...schemes.names import FORMS, parse_scheme
 
-_MOST_STEPS = 10_000
+_DENSITY = "A/√Hz"
 
 
 @dataclass(frozen=True)
 class Parameter:
     """A quantity in `unit` or, with `read`, something else."""
 
-    title: str
+    title: str  # on an axis
     help: str
     default: Any = None
     unit: str = ""
     read: Callable[[Any], Any] | None = None
     is_count: bool = False
+    is_signed: bool = False
     is_list: bool = False  # one value is itself a list of numbers
 
 
 def number(value: Any, unit: str = "") -> float:
+    """A number, or text such as "40uW", in `unit`."""
     if isinstance(value, str):
-        return parse_quantity(value, unit)
+        return noise_density("it", value) if unit == _DENSITY else parse_quantity(value, unit)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{value!r} is not a number")
     return float(value)
@@ -55,7 +62,27 @@ def _numbers(value: Any) -> tuple[float, ...]:
     return tuple(map(number, items if isinstance(items, Iterable) else [items]))
 
 
-def _path(value: Any) -> str:
+def _position(value: Any) -> tuple[float, ...]:
+    items = value.strip(" []()").split(",") if isinstance(value, str) else np.ravel(value).tolist()
+    if len(items) != 3:
+        raise ValueError(f"{value!r} is not a position: write X,Y,Z in metres, such as 2.5,1,0.85")
+    return tuple(number(each, "m") for each in items)
+
+
+def _fec(value: Any) -> str:
+    word = str(value).strip().lower()
+    if word in ("none", "off", "no", "false", "0"):
+        return "none"
+    if word in ("on", "yes", "true"):
+        return "1/2"
+    if not re.fullmatch(r"\d+/\d+", word):
+        raise ValueError(f"{value!r} is neither none nor a code rate such as 1/2")
+    return word
+
+
+def _path_or(kind: type, value: Any) -> Any:
+    if isinstance(value, kind):
+        return value
     if not isinstance(value, str | os.PathLike):
         raise ValueError(f"it must be a file name, not of type {type(value).__name__}")
     return os.fspath(value)
@@ -77,9 +104,10 @@ PARAMETERS = {
     "led_time": Parameter(
         "T_LED", "the pulse's duration, to set the slot time in place of the bit rate", unit="s"
     ),
+    "slot_rate": Parameter("Slot rate", "slots a second, in place of the bit rate", unit="slot/s"),
     "energy": Parameter(
         "Energy a bit",
-        "received over a path of gain 1, unless power or signal is given",
+        "received over a path of gain 1, unless another strength or a room is given",
         5e-16,
         "J",
     ),
@@ -87,6 +115,18 @@ PARAMETERS = {
         "Peak power", "received in the brightest slot over a path of gain 1", unit="W"
     ),
     "signal": Parameter("Signal, photoelectrons a slot", "photoelectrons from a slot at 1.0"),
+    "snr": Parameter(
+        "SNR",
+        "Gaussian noise alone: the received light's variance over the noise's, in one slot",
+        unit="dB",
+        is_signed=True,
+    ),
+    "ebn0": Parameter(
+        "$E_b/N_0$",
+        "Gaussian noise alone: the same energy for each bit, over N0",
+        unit="dB",
+        is_signed=True,
+    ),
     "background_power": Parameter(
         "Background power", "room light at the detector", BACKGROUND_POWER, "W"
     ),
@@ -98,6 +138,9 @@ PARAMETERS = {
     "receiver_noise": Parameter(
         "Receiver noise, photoelectrons RMS", "Gaussian noise, in photoelectrons RMS a slot", 0.0
     ),
+    "thermal_noise": Parameter(
+        "Thermal noise", "the amplifier's input noise current density", 0.0, _DENSITY
+    ),
     "los": Parameter("LOS gain", "gain of the line of sight; 0 blocks it", 1.0),
     "nlos": Parameter("NLOS gain", "gain of the Gaussian echo", 0.0),
     "delay": Parameter("NLOS delay", "of the echo's centre after the line of sight", 0.0, "s"),
@@ -105,7 +148,18 @@ PARAMETERS = {
     "cir": Parameter(
         "Response file",
         "802.11bb .mat or two-column text, in place of the paths; it has gain 1",
-        read=_path,
+        read=partial(_path_or, ImpulseResponse),
+    ),
+    "room": Parameter(
+        "Room",
+        "a TOML file or a shipped room's name, which gives the echoes, the light and the noise",
+        read=partial(_path_or, Room),
+    ),
+    "at": Parameter(
+        "Position",
+        "of the receiver in the room, in metres (default: the file's)",
+        read=_position,
+        is_list=True,
     ),
     "taps": Parameter(
         "Taps",
@@ -122,12 +176,15 @@ PARAMETERS = {
     "led_model": Parameter(
         "LED model", " or ".join(LED_MODELS), "bessel", read=_one_of(*LED_MODELS)
     ),
+    "compression": Parameter(
+        "Compression", "c, for an LED that turns light x into (x - c x²) / (1 - c)", 0.0
+    ),
     "overlap": Parameter("Overlap v, slots", "v, the slots that a pulse lasts", 1, is_count=True),
     "pulse": Parameter(
         "Pulse",
-        "shape of an overlapped pulse: rect or bessel",
+        "shape of an overlapped pulse: rect; bessel; or impulse, which leaves it to the LED model",
         "rect",
-        read=_one_of("rect", "bessel"),
+        read=_one_of("rect", "bessel", "impulse"),
     ),
     "interleaver": Parameter(
         "Interleaver",
@@ -146,69 +203,74 @@ PARAMETERS = {
     "survivors": Parameter(
         "Survivors", "decision histories that the ml receiver keeps", 1, is_count=True
     ),
+    "timing_error": Parameter(
+        "Timing error, slots",
+        "slots by which the receiver samples late, without knowing it",
+        0.0,
+        is_signed=True,
+    ),
     "group": Parameter(
         "Group", "symbols that carry a whole number of bits together", 1, is_count=True
     ),
+    "packet_size": Parameter(
+        "Packet size, bytes",
+        "count packets of this many bytes, through the packet link's own two ends",
+        is_count=True,
+    ),
+    "fec": Parameter("FEC", "none, or the code's rate", "1/2", read=_fec),
+    "air_format": Parameter(
+        "Air format", "1 or 2 (default: 1, unless the FEC needs 2)", is_count=True
+    ),
+    "clock_offset": Parameter(
+        "Clock offset", "how much faster the sender's clock is", 100.0, "ppm", is_signed=True
+    ),
+    "samples_per_slot": Parameter("Samples a slot", "at the receiver", SAMPLES_PER_SLOT),
+    "dimming": Parameter("Dimming level", "the lamp's mean light (default: the scheme's duty)"),
 }
 
 
-def _read_value(name: str, value: Any) -> Any:
-    parameter = PARAMETERS[name]
-    if parameter.read:
-        return parameter.read(value)
-    amount = checks.amount("it", number(value, parameter.unit))
-    return checks.whole("it", amount, 0) if parameter.is_count else amount
+PACKET_PARAMETERS = (
+    "packet_size",
+    "fec",
+    "air_format",
+    "clock_offset",
+    "samples_per_slot",
+    "dimming",
+)
+
+# In each row, at most one group may be given.
+_ALTERNATIVES = (
+    (("bit_rate",), ("led_time",), ("slot_rate",)),
+    (("energy",), ("power",), ("signal",), ("snr",), ("ebn0",)),
+    (("background_power",), ("background",)),
+    (("snr", "ebn0"), ("background_power", "background", "receiver_noise", "thermal_noise")),
+    (("room", "at"), ("cir",), ("taps", "cursor"), ("los", "nlos", "delay", "spread")),
+    (("taps",), ("led_bandwidth",)),
+    (PACKET_PARAMETERS, ("receiver", "survivors", "timing_error", "group")),
+)
+# The first means nothing without the second.
+_NEEDS = (
+    ("delay", "nlos"),
+    ("spread", "nlos"),
+    ("cursor", "taps"),
+    ("led_model", "led_bandwidth"),
+    ("at", "room"),
+    *((name, "packet_size") for name in PACKET_PARAMETERS),
+)
 
 
-def _expand_range(parameter: Parameter, text: str) -> list[float]:
-    """FIRST:LAST:COUNT, or FIRST:LAST:COUNT:log."""
-    parts = [part.strip() for part in text.split(":")]
-    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
-        raise ValueError(f"{text!r} is not a range: write FIRST:LAST:COUNT or FIRST:LAST:COUNT:log")
-    ends = [parse_quantity(part, parameter.unit) for part in parts[:2]]
-    count = checks.whole("the count of a range", parse_quantity(parts[2]), 2, _MOST_STEPS)
-    if parts[3:] and min(ends) <= 0:
-        raise ValueError(f"the log range {text!r} must stay above zero")
-    steps = (np.geomspace if parts[3:] else np.linspace)(ends[0], ends[1], count)
-    return list(
-        dict.fromkeys(
-            round(step) if parameter.is_count else float(f"{step:.10g}") for step in steps
-        )
-    )
+def rivals(name: str) -> set[str]:
+    """The parameters that cannot be given with this one."""
+    rows = (row for row in _ALTERNATIVES if any(name in group for group in row))
+    return {other for row in rows for group in row if name not in group for other in group}
 
 
-def read_values(name: str, given: Any) -> list[Any]:
-    """The values of one parameter, from a value, a range or a list of those."""
-    parameter = PARAMETERS[checks.choice("parameter", name, PARAMETERS)]
-    checks.refuse_pair(name, given)
-    several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    items = list(given) if several else [given]
-    if parameter.is_list and items and all(isinstance(item, numbers.Real) for item in items):
-        items = [items]
-    try:
-        if not items:
-            raise ValueError("the list is empty")
-        values: list[Any] = []
-        for item in items:
-            is_range = not parameter.read and isinstance(item, str) and ":" in item
-            values += _expand_range(parameter, item) if is_range else [item]
-        return list(dict.fromkeys(_read_value(name, value) for value in values))
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-
-
-def default(name: str) -> Any:
-    value = PARAMETERS[name].default
-    return None if value is None else _read_value(name, value)
-
-
-def describe(name: str, value: Any) -> str:
-    """A value as a person would write it."""
-    unit = PARAMETERS[name].unit
-    if unit:
-        return format_quantity(value, unit)
-    if isinstance(value, list | tuple):
-        return ",".join(f"{each:g}" for each in value)
-    if name == "cir":
-        return os.path.basename(value)
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+def check_together(given: Iterable[str]) -> None:
+    """Refuse a set of parameters' names that contradict each other, or lack a partner."""
+    names = list(given)
+    for name, needed in _NEEDS:
+        if name in names and needed not in names:
+            raise ValueError(f"{name} has no effect without {needed}")
+    for name in names:
+        for other in sorted(rivals(name).intersection(names)):
+            raise ValueError(f"give {name} or {other}, not both")

@@ -1,64 +1,82 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From parameters in physical units to the numbers that the kernels take."""
+"""One simulated lamp, room and receiver, in the numbers that the kernels take."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ... import _native, checks
+from ... import _native
 from ..._native import Scheme
-from ...channel.budget import photoelectrons
 from ...channel.taps import Taps
-from ...channel.vlc import room_taps
 from ...checks import Floats
-from ...schemes.interleaving.choice import Choice, load_interleaver
-from ...schemes.interleaving.design import OBJECTIVES, InterleaverDesign, design_interleaver
+from ...schemes.interleaving.design import InterleaverDesign, design_interleaver
 from ...schemes.multilevel import Multilevel, code_of
-from ...schemes.permutations import checked_permutation
-from ...schemes.pulses import bessel_pulse, peak_level
-from .parameters import PARAMETERS, default
+from ...schemes.pulses import peak_level
+from .alphabets import bits_per_symbol, group_bits, typical_symbols
 
-_PATHS = ("los", "nlos", "delay", "spread")
-# In each row, at most one group may be given.
-_ALTERNATIVES = (
-    (("bit_rate",), ("led_time",)),
-    (("energy",), ("power",), ("signal",)),
-    (("background_power",), ("background",)),
-    (("cir",), ("taps", "cursor"), _PATHS),
-    (("taps",), ("led_bandwidth",)),
-)
-# The first would have no effect without the second.
-_NEEDS = (("delay", "nlos"), ("spread", "nlos"), ("cursor", "taps"), ("led_model", "led_bandwidth"))
+# On a pedestal of this many times the light, the Poisson metric weighs all slots alike to 1%, and
+# so is least squares. A higher one would use up the digits of a float.
+_PEDESTAL = 100
 
 
-def rivals(name: str) -> set[str]:
-    """The parameters that cannot be given with this one."""
-    rows = (row for row in _ALTERNATIVES if any(name in group for group in row))
-    return {other for row in rows for group in row if name not in group for other in group}
+class Strength(NamedTuple):
+    """How strong the light is, in the form that was given, since an interleaver alters the rest.
+
+    "signal", "peak" and "bit" are photoelectrons: from a slot at 1.0, in the brightest slot, and
+    for each bit. "snr" and "ebn0" are plain ratios, for Gaussian noise alone.
+    """
+
+    kind: Literal["signal", "peak", "bit", "snr", "ebn0"]
+    value: float
+
+
+class PacketMode(NamedTuple):
+    """What a scenario needs besides, to count the packet link's packets."""
+
+    size: int  # bytes
+    options: dict[str, Any]  # keywords of the transmitter
+    samples_per_slot: float
+    clock_offset: float  # as a fraction
+    response: Taps  # a sample apart
+
+
+class Counted(NamedTuple):
+    """Slots r as Poisson counts: gain r + offset has the mean signal · light + background."""
+
+    gain: float
+    offset: float
+    signal: float
+    background: float
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A whole simulated link. `signal` is the count for 1.0 of the unscaled overlapped waveform."""
+    """Light is in units of the unscaled overlapped waveform, and counts in photoelectrons a slot.
+
+    With Gaussian noise alone there are no photoelectrons, and the signal is 1.
+    """
 
     scheme: Scheme
-    slot_time: float
-    pulse: Floats
-    taps: Floats
-    cursor: int
-    signal: float
-    background: float
-    receiver_noise: float
-    permutation: list[int]
-    receiver: str
-    survivors: int
     group: int
+    alphabet: str
+    slot_time: float  # seconds
+    permutation: list[int]
     objective: str | None  # of an interleaver that is still to be designed
     effort: float
-    peak_count: float | None  # in the brightest slot, where a peak power is what was given
+    pulse: Floats
+    compression: float
+    strength: Strength
+    taps: Floats  # with `cursor`, the channel as the receiver knows it
+    cursor: int
+    actual: Taps  # and as it is, with the timing error
+    ambient: float  # the count from the room's own light
+    amplifier_noise: float  # photoelectrons RMS a slot
+    receiver: str
+    survivors: int
+    packets: PacketMode | None
 
     @property
     def length(self) -> int:
@@ -66,17 +84,98 @@ class Scenario:
         return self.scheme.length + self.pulse.size - 1
 
     @property
+    def memory(self) -> int:
+        """The symbols before or after it that a symbol's light can reach."""
+        return -(-(max(self.taps.size, self.actual.taps.size) - 1) // self.length)
+
+    @property
+    def has_feedback(self) -> bool:
+        """Whether one wrong decision can cause the next."""
+        return self.receiver == "ml" and self.taps.size > 1
+
+    @property
+    def bit_rate(self) -> float:
+        """In bit/s, at log2(size) bits a symbol."""
+        return math.log2(self.scheme.size) / (self.length * self.slot_time)
+
+    @property
+    def data_rate(self) -> float:
+        """In bit/s, of the whole bits that groups of symbols carry."""
+        return group_bits(self.scheme, self.group) / (self.group * self.length * self.slot_time)
+
+    @cached_property
     def peak(self) -> float:
+        """The light in the brightest slot."""
         return peak_level(self.scheme, self.pulse.size, self.pulse, permutation=self.permutation)
 
     @property
     def mean_light(self) -> float:
-        """Of the unscaled overlapped waveform, as `peak` is."""
+        """Over all symbols."""
         return float(self.scheme.duty * self.scheme.length * self.pulse.sum() / self.length)
 
+    def _typical_slots(self) -> Floats:
+        symbols = typical_symbols(self.scheme, self.group, self.alphabet, self.length)
+        return _native.encode(self.scheme, symbols).reshape(symbols.size, -1)
+
+    @cached_property
+    def light_variance(self) -> float:
+        """Of the light in one received slot, over symbols and over the slots of a symbol.
+
+        Symbols are independent. With C their slots' covariance and a the taps' autocorrelation,
+        it is Σ C[i, j] a[i - j] / length, plus the variance of the periodic mean.
+        """
+        q, length = self.scheme.length, self.length
+        shape = np.convolve(self.pulse, self.taps)
+        slots = self._typical_slots()[:, self.permutation].astype(float)
+        lags = np.correlate(np.append(shape, np.zeros(q - 1)), shape)
+        covariance = np.atleast_2d(np.cov(slots, rowvar=False, bias=True))
+        random = np.sum(covariance * lags[np.abs(np.subtract.outer(range(q), range(q)))])
+        mean = np.convolve(slots.mean(axis=0), shape)
+        periodic = np.bincount(np.arange(mean.size) % length, mean, length)
+        return float(random / length + periodic.var())
+
     @property
-    def bit_rate(self) -> float:
-        return math.log2(self.scheme.size) / (self.length * self.slot_time)
+    def shot_noise(self) -> bool:
+        """False for Gaussian noise alone."""
+        return self.strength.kind not in ("snr", "ebn0")
+
+    @property
+    def _bits(self) -> float:
+        return bits_per_symbol(self.scheme, self.group, self.alphabet)
+
+    @cached_property
+    def signal(self) -> float:
+        """The count that light of 1.0 gives, over a path of gain 1."""
+        kind, value = self.strength
+        if kind == "bit":
+            duty = self.scheme.duty
+            if self.alphabet == "data":
+                duty = float(self._typical_slots().mean(dtype=float))
+            return value * self._bits / (duty * self.scheme.length * float(self.pulse.sum()))
+        return value / self.peak if kind == "peak" else value if kind == "signal" else 1.0
+
+    @property
+    def ebn0_per_snr(self) -> float:
+        """Eb is the light's variance times the slots a bit, and N0 twice the noise's variance."""
+        return self.length / (2 * self._bits)
+
+    @property
+    def snr(self) -> float:
+        """As a ratio, with Gaussian noise alone."""
+        kind, value = self.strength
+        return value if kind == "snr" else value / self.ebn0_per_snr
+
+    @property
+    def receiver_noise(self) -> float:
+        """The deviation of the Gaussian noise in a slot."""
+        return self.amplifier_noise if self.shot_noise else (self.light_variance / self.snr) ** 0.5
+
+    @property
+    def background(self) -> float:
+        """The count with the lamp off. An LED that undershoots is biased by as much as it can."""
+        responses = [self.packets.response.taps] if self.packets else [self.taps, self.actual.taps]
+        undershoot = max(-float(taps[taps < 0].sum()) for taps in responses)
+        return self.ambient + (self.signal * self.peak * undershoot if undershoot else 0.0)
 
     @property
     def slicer_levels(self) -> tuple[float, float]:
@@ -85,22 +184,28 @@ class Scenario:
         glare = self.signal * float(self.taps.sum() - direct) * self.mean_light
         return self.signal * direct or 1.0, self.background + glare
 
-    def with_permutation(self, permutation: list[int]) -> "Scenario":
-        scenario = replace(self, permutation=permutation)
-        return (
-            scenario
-            if self.peak_count is None
-            else replace(scenario, signal=self.peak_count / scenario.peak)
-        )
+    @property
+    def counted(self) -> Counted:
+        """The slots for a receiver that knows only shot noise.
+
+        Adding the variance of Gaussian noise to a count gives it a Poisson count's mean and
+        variance again: the shifted-Poisson model.
+        """
+        noise, gain = self.receiver_noise, 1.0
+        if not self.shot_noise:
+            gain = _PEDESTAL * self.peak * float(self.taps.sum()) / noise**2
+        offset = (gain * noise) ** 2
+        return Counted(gain, offset, gain * self.signal, gain * self.background + offset)
 
     def design(self, **options: Any) -> InterleaverDesign:
+        """An interleaver for this scenario. `options` are further ones of `design_interleaver`."""
         scheme = self.scheme if isinstance(self.scheme, Multilevel) else code_of(self.scheme)
         return design_interleaver(
             scheme,
-            self.taps,
+            np.maximum(self.taps, 0),
             cursor=self.cursor,
-            signal=self.signal,
-            background=self.background + self.receiver_noise**2,
+            signal=self.counted.signal,
+            background=self.counted.background,
             pulse=self.pulse if self.pulse.size > 1 else None,
             decoder=self.receiver,
             effort=self.effort,
@@ -108,96 +213,8 @@ class Scenario:
         )
 
     def designed(self) -> "Scenario":
-        """The link with its interleaver in place. This is the slow part of setting one up."""
-        if self.objective is None:
-            return self
-        return replace(self, objective=None).with_permutation(
-            self.design(objective=self.objective).permutation
-        )
-
-    def likelihood_arguments(self) -> tuple[Scheme, Floats, float, float, list[int], Floats, int]:
-        return (
-            self.scheme,
-            self.taps,
-            self.signal,
-            self.background,
-            self.permutation,
-            self.pulse,
-            self.cursor,
-        )
-
-
-def _check_together(given: Mapping[str, Any]) -> None:
-    for name in given:
-        for other in sorted(rivals(name) & given.keys()):
-            raise ValueError(f"give {name} or {other}, not both")
-    for name, needed in _NEEDS:
-        if name in given and needed not in given:
-            raise ValueError(f"{name} has no effect without {needed}")
-
-
-def _room(values: Mapping[str, Any], slot_time: float) -> Taps:
-    if values["taps"] is not None:
-        taps = checks.response("taps", values["taps"], _native.MAX_TAPS)
-        return Taps(taps, checks.whole("cursor", values["cursor"], 0, taps.size - 1))
-    return room_taps(
-        slot_time, **{name: values[name] for name in (*_PATHS, "cir", "led_bandwidth", "led_model")}
-    )
-
-
-def _permutation(choice: Choice, scheme: Scheme, overlap: int) -> list[int]:
-    if choice in OBJECTIVES:
-        code_of(scheme)
-    if choice == "margin" and overlap > 1:
-        raise ValueError(
-            "interleaver 'margin' takes no account of overlapped pulses: use 'error_rate'"
-        )
-    if choice in ("none", *OBJECTIVES):
-        return list(range(scheme.length))
-    return checked_permutation(load_interleaver(choice)[0], scheme)
-
-
-def make_scenario(given: Mapping[str, Any]) -> Scenario:
-    """The link for one value of each parameter, with all that can be checked quickly checked."""
-    _check_together(given)
-    values = {name: given[name] if name in given else default(name) for name in PARAMETERS}
-    scheme, v = values["code"], checks.whole("overlap", values["overlap"], 1, _native.MAX_OVERLAP)
-    bits = math.log2(scheme.size)
-    if values["led_time"] is None:
-        slot_time = bits / (
-            checks.positive("bit_rate", values["bit_rate"]) * (scheme.length + v - 1)
-        )
-    else:
-        slot_time = checks.positive("led_time", values["led_time"]) / v
-    per_watt = photoelectrons(
-        1, slot_time, wavelength=values["wavelength"], efficiency=values["efficiency"]
-    )
-    signal, background = values["signal"], values["background"]
-    if signal is None:
-        signal = per_watt * values["energy"] / slot_time * bits / (scheme.duty * scheme.length * v)
-    taps, cursor = _room(values, slot_time)
-
-    scenario = Scenario(
-        scheme=scheme,
-        slot_time=slot_time,
-        taps=taps,
-        cursor=cursor,
-        signal=signal,
-        pulse=bessel_pulse(v) if values["pulse"] == "bessel" else np.ones(v),
-        background=per_watt * values["background_power"] if background is None else background,
-        receiver_noise=values["receiver_noise"],
-        permutation=[],
-        receiver=values["receiver"],
-        survivors=values["survivors"],
-        group=values["group"],
-        effort=checks.positive("effort", values["effort"]),
-        objective=values["interleaver"] if values["interleaver"] in OBJECTIVES else None,
-        peak_count=None if values["power"] is None else per_watt * values["power"],
-    ).with_permutation(_permutation(values["interleaver"], scheme, v))
-    _native.Channel(scenario.taps, scenario.signal, scenario.background, 0, scenario.cursor)
-    _native.SymbolSplitter(scheme, scenario.group)
-    if scenario.receiver == "ml":
-        _native.LikelihoodDecoder(*scenario.likelihood_arguments(), scenario.survivors)
-    elif scenario.survivors != 1 and "receiver" not in given:
-        raise ValueError("survivors has no effect without receiver ml")
-    return scenario
+        """The scenario with its interleaver in place. This is the slow part of setting one up."""
+        order = self.permutation
+        if self.objective and self.signal:  # where no light arrives, none is better than another
+            order = self.design(objective=self.objective).permutation
+        return replace(self, objective=None, permutation=order)

@@ -2,7 +2,7 @@
 """The chain from symbols to decisions, in the signal's order.
 
     encode, interleave, overlap | channel | deoverlap, deinterleave, correlate
-                                          | or the likelihood decoder
+                                          | or scale, shift, decide by likelihood
 
 Each stage has two forms of one kernel: on arrays for sweeps, and as a block for flowgraphs. A
 stage that would change nothing is left out.
@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from ... import _native
@@ -76,19 +76,23 @@ def transmitter(scenario: Scenario) -> list[Stage]:
     return [encode] + [interleave] * (order != sorted(order)) + [overlap] * (v > 1)
 
 
-def channel(scenario: Scenario, seed: int) -> Stage:
-    """From that light to photoelectrons, with the noise that `seed` gives."""
-    arguments = scenario.taps, scenario.signal, scenario.background, seed, scenario.cursor
+def channel(scenario: Scenario, seed: int, samples_per_slot: float = 1.0) -> Stage:
+    """From that light to photoelectrons, with the noise that `seed` gives.
 
-    def kernel() -> Kernel:
-        made = _native.Channel(*arguments)
-        made.set_receiver_noise(scenario.receiver_noise)
-        return made
+    Packets come as samples, `samples_per_slot` of which share a slot's light and noise.
+    """
+    taps, cursor = scenario.packets.response if scenario.packets else scenario.actual
+    levels = scenario.signal / samples_per_slot, scenario.background / samples_per_slot
 
-    return Stage(
-        kernel,
-        lambda: _native.poisson_channel(*arguments, receiver_noise=scenario.receiver_noise),
-    )
+    def made(kind: Callable[..., Any]) -> Any:
+        room = kind(taps, *levels, seed, cursor)
+        room.set_shot_noise(scenario.shot_noise)
+        room.set_receiver_noise(scenario.receiver_noise / samples_per_slot**0.5)
+        if scenario.compression:
+            room.set_compression(scenario.compression, scenario.peak)
+        return room
+
+    return Stage(lambda: made(_native.Channel), lambda: made(_native.poisson_channel))
 
 
 def before_correlator(scenario: Scenario) -> list[Stage]:
@@ -120,13 +124,29 @@ def _correlator(scenario: Scenario) -> list[Stage]:
 
 
 def _likelihood(scenario: Scenario) -> list[Stage]:
-    arguments = scenario.likelihood_arguments()
-    return [
-        Stage(
-            lambda: _native.LikelihoodDecoder(*arguments, scenario.survivors),
-            lambda: _native.ml_decoder(*arguments, survivors=scenario.survivors),
-        )
-    ]
+    gain, offset, signal, background = scenario.counted
+    arguments = (
+        scenario.scheme,
+        scenario.taps,
+        signal,
+        background,
+        scenario.permutation,
+        scenario.pulse,
+        scenario.cursor,
+    )
+    scale = Stage(
+        lambda: _SymbolBySymbol(lambda slots: slots * np.float32(gain), 1),
+        lambda: blocks.multiply_const_ff(gain),
+    )
+    shift = Stage(
+        lambda: _SymbolBySymbol(lambda slots: slots + np.float32(offset), 1),
+        lambda: blocks.add_const_ff(offset),
+    )
+    decide = Stage(
+        lambda: _native.LikelihoodDecoder(*arguments, scenario.survivors),
+        lambda: _native.ml_decoder(*arguments, survivors=scenario.survivors),
+    )
+    return [scale] * (gain != 1) + [shift] * (offset != 0) + [decide]
 
 
 def receiver(scenario: Scenario) -> list[Stage]:

@@ -8,11 +8,14 @@ from ...files import FilePath
 from ...schemes.arrays import correlate
 from ..model import stages
 from ..model.scenario import Scenario
-from .canvas import COLOURS, new_figure
+from .canvas import COLOURS, new_figure, save_figure
 
 
 def draw_waveforms(scenario: Scenario, light: Floats, counts: Floats, path: FilePath) -> None:
-    """The light sent, the photons counted and the correlator's output, over whole symbols."""
+    """Draws the `light` sent, the `counts` received and the correlator's output into `path`.
+
+    Both arrays have one value a slot, for whole symbols of `scenario`.
+    """
     figure = new_figure(9, 6)
     axes = figure.subplots(3, 1, sharex=True)
     z = correlate(scenario.scheme, stages.run(stages.before_correlator(scenario), counts))
@@ -28,7 +31,11 @@ def draw_waveforms(scenario: Scenario, light: Floats, counts: Floats, path: File
             centres[peaks], z.ravel()[peaks], "o", color=COLOURS[1], label="largest in its symbol"
         )
         axes[2].legend(loc="lower right", bbox_to_anchor=(1, 0.98), frameon=False)
-    labels = "Light sent (peak = 1)", "Photoelectrons a slot", "Correlator output z"
+    labels = (
+        "Light sent (peak = 1)",
+        "Photoelectrons a slot" if scenario.shot_noise else "Received (swing = 1)",
+        "Correlator output z",
+    )
     for each, label in zip(axes, labels, strict=True):
         each.set_ylabel(label)
         for boundary in np.linspace(0, end, len(z) + 1):
@@ -38,4 +45,4 @@ def draw_waveforms(scenario: Scenario, light: Floats, counts: Floats, path: File
         f"{scenario.scheme} at {scenario.bit_rate / 1e6:.4g} Mbit/s: the first {len(z)} symbols"
     )
     figure.align_ylabels()
-    figure.savefig(path)
+    save_figure(figure, path)

@@ -1,4 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Many scenarios: planned, counted on workers, kept and resumed."""
-
-from .api import ber_sweep as ber_sweep

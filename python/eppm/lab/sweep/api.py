@@ -1,97 +1,61 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error rates over a sweep."""
 
-import hashlib
-import json
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ...files import FilePath
-from ...files.atomic import check_writable, replace_text
-from .plan import Point, expand, settings_of
+from ...files.atomic import replace_text
+from .checkpoints import key_of, resume
+from .plan import Plan, make_plan
 from .records import make_record
 from .result import SweepResult
-from .rules import Rules, make_rules
-from .runner import Tally, run_tallies
+from .rules import make_rules
+from .runner import run_tallies
+from .tallies import Tally
 from .workers import open_workers
 
-
-def cached_checkpoint(points: list[Point], rules: Rules) -> Path | None:
-    """Where a sweep that names no file of its own can keep its finished points."""
-    digest = hashlib.sha256(json.dumps(settings_of(points, rules)).encode()).hexdigest()
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "gr-eppm"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder / f"{digest[:24]}.json" if os.access(folder, os.W_OK) else None
+_BAR = "{percentage:3.0f}% |{bar}| {n:.1f}/{total:.0f} points [{elapsed}<{remaining}]"
 
 
-def _difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
-    name = next(name for name in (*new, *old) if old.get(name) != new.get(name))
-    if name == "points":
-        for before, now in zip(old[name], new[name], strict=False):
-            if before != now:
-                return _difference(before, now)
-        return f"it has {len(old[name])} points, not {len(new[name])}"
-    return (
-        "an input file has changed"
-        if name == "files"
-        else f"{name} was {old.get(name)}, and is now {new.get(name)}"
-    )
-
-
-def _resumed(checkpoint: FilePath | None, settings: dict[str, Any]) -> SweepResult:
-    if checkpoint is None:
-        return SweepResult(settings, [])
-    check_writable(checkpoint)
-    if not Path(checkpoint).is_file() or Path(checkpoint).stat().st_size == 0:
-        return SweepResult(settings, [])
-    result = SweepResult.load(checkpoint)
-    if result.settings != settings:
-        raise ValueError(
-            f"{checkpoint} holds results from different settings "
-            f"({_difference(result.settings, settings)}): "
-            "remove it, or name another file"
-        )
-    return result
+def _tallies(plan: Plan, result: SweepResult) -> list[Tally]:
+    """One for each point of the plan that `result` lacks."""
+    index = {key_of(given): i for i, given in enumerate(result.settings["points"])}
+    done, rules = {record["index"] for record in result.points}, plan.rules
+    tallies = []
+    for point in plan.points:
+        own = point.given.get("symbols")
+        if (i := index[key_of(point.given)]) not in done:
+            budget = replace(rules, symbols=own, packets=None) if own else rules
+            tallies.append(Tally(i, point.scenario, budget))
+    return tallies
 
 
 def run_sweep(
-    points: list[Point],
-    rules: Rules,
+    plan: Plan,
     *,
     workers: int | None,
     scheduler: str | None,
     checkpoint: FilePath | None,
     progress: bool,
+    base: FilePath | None = None,
 ) -> SweepResult:
+    """Count what is left of `plan`. See `ber_sweep` for the options, and `resume` for `base`."""
     from tqdm import tqdm
 
-    result = _resumed(checkpoint, settings_of(points, rules))
-    done = {record["index"] for record in result.points}
-    tallies = [
-        Tally(i, point.scenario, replace(rules, symbols=point.given.get("symbols", rules.symbols)))
-        for i, point in enumerate(points)
-        if i not in done
-    ]
+    result = resume(plan, checkpoint, base)
+    tallies, total = _tallies(plan, result), len(plan.points)
     if not tallies:
         return result
-    style = "{percentage:3.0f}% |{bar}| {n:.1f}/{total:.0f} points [{elapsed}<{remaining}]"
     with (
-        open_workers(workers, scheduler) as (executor, count),
+        open_workers(workers, scheduler) as pool,
         tqdm(
-            total=len(points) + 1e-6, initial=len(done), disable=not progress, bar_format=style
+            total=total + 1e-6, initial=total - len(tallies), disable=not progress, bar_format=_BAR
         ) as bar,
     ):
-        for tally in run_tallies(tallies, executor, count, bar.update):
-            record = make_record(
-                points[tally.index].given, tally.scenario, tally.counts, tally.theory or {}
-            )
-            result.points.append({"index": tally.index} | record)
+        for tally in run_tallies(tallies, pool, bar.update):
+            result.points.append(make_record(result.settings["points"][tally.index], tally))
             result.points.sort(key=lambda each: each["index"])
             if checkpoint is not None:
                 replace_text(checkpoint, result.to_json())
@@ -109,19 +73,33 @@ def ber_sweep(
     scheduler: str | None = None,
     checkpoint: FilePath | None = None,
     progress: bool = False,
+    packets: int | None = None,
     **parameters: Any,
 ) -> SweepResult:
-    """Count errors at every combination of the parameters, which are those of `gr-eppm ber`.
+    """Count errors at every combination of the parameters' values.
 
-    Each parameter takes a value, a list or a range such as "1uW:10uW:5:log". Each of `curves` is
-    a dict of further parameters, and may have a "label" and its own "symbols". A point stops at
-    `errors` symbol errors or at `symbols` symbols; with neither, at 200 or ten million. Finished
-    points are kept in the JSON file `checkpoint`, and the same call resumes from it.
+    With no `symbols`, `packets` or `errors`, a point stops at 200 errors.
+
+    Args:
+        curves: a dict of further parameters for each curve, perhaps with a "label" and its own
+            "symbols".
+        symbols: the most symbols at a point; ten million unless given.
+        errors: stop a point at this many independent errors: bursts of them, or lost packets.
+        seed: of the data and the noise.
+        alphabet: "all" sends every symbol alike, as the paper does, and "data" only those that
+            carry data. The bit error rate is data's in either case.
+        workers: processes; None is one for each core.
+        scheduler: the address of a Dask scheduler to count on, such as "tcp://127.0.0.1:8786".
+        checkpoint: a JSON file that keeps the finished points. The same call resumes from it, and
+            one with other values adds its points, and returns them all.
+        progress: show a progress bar.
+        packets: the most packets at a point that has a `packet_size`; 1,000 unless given.
+        parameters: those of `gr-eppm ber --help`, with underscores, such as `code`, `power`, `snr`
+            or `room`. Each takes a number in SI units, text such as "40uW", a range such as
+            "1uW:10uW:5:log", or a list of those.
     """
-    rules = make_rules(symbols, errors, seed, alphabet)
     return run_sweep(
-        expand(parameters, curves),
-        rules,
+        make_plan(parameters, curves, make_rules(symbols, errors, seed, alphabet, packets)),
         workers=workers,
         scheduler=scheduler,
         checkpoint=checkpoint,

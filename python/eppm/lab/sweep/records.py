@@ -1,69 +1,85 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One point as the result files hold it."""
+"""One finished point, as the result files hold it."""
 
+import math
 from typing import Any
 
-from ...schemes.codes import Code
-from ..model import bounds as theory
-from ..model.counting import Counts
+from ..._build import VERSION
+from ..model.alphabets import group_bits
+from ..model.bursts import Counts
+from ..model.packets import PacketCounts
 from ..model.scenario import Scenario
-from .intervals import interval
+from .intervals import bit_errors, interval, symbol_errors
+from .tallies import Tally
 
-_MOST_THEORY = 1 << 18  # Q times the slots that a symbol reaches
+Record = dict[str, Any]
+
+FIRST_RELEASE = "1.0.0"  # whose points name none
 
 
-def theory_of(scenario: Scenario) -> dict[str, float]:
-    """The bounds on the symbol error rate, where they apply."""
-    code = scenario.scheme
-    if not isinstance(code, Code) or scenario.receiver != "correlator" or scenario.pulse.size > 1:
-        return {}
-    if (
-        scenario.receiver_noise
-        or not scenario.taps.any()
-        or code.q * (code.q + scenario.taps.size) > _MOST_THEORY
-    ):
-        return {}
-    channel = code, scenario.signal, scenario.background, scenario.taps
-    bounds = {
-        "union_bound": theory.union_bound(
-            *channel, cursor=scenario.cursor, permutation=scenario.permutation
-        )
+def release_of(record: Record) -> str:
+    """The release of gr-eppm that counted a point."""
+    return str(record.get("release", FIRST_RELEASE))
+
+
+def _derived(given: Record, scenario: Scenario) -> Record:
+    """What the parameters came to."""
+    values: Record = {"bit_rate": scenario.bit_rate}
+    if not scenario.packets:
+        values["data_rate"] = scenario.data_rate
+    if scenario.shot_noise:
+        values |= {"signal": scenario.signal, "background": scenario.background}
+    else:
+        ratios = {"snr": scenario.snr, "ebn0": scenario.snr * scenario.ebn0_per_snr}
+        values |= {name: round(10 * math.log10(ratio), 9) for name, ratio in ratios.items()}
+    if scenario.shot_noise and given.keys() & {"room", "thermal_noise"}:
+        values["receiver_noise"] = scenario.receiver_noise
+    if "at" in given:
+        values |= dict(zip(("at_x", "at_y", "at_z"), given["at"], strict=True))
+    values = {name: value for name, value in values.items() if name not in given}
+    return values | {"permutation": scenario.permutation, "size": scenario.scheme.size}
+
+
+def _rate(name: str, rate: float, ends: tuple[float, float]) -> Record:
+    return {name: rate, f"{name}_low": ends[0], f"{name}_high": ends[1]}
+
+
+def _symbol_counts(scenario: Scenario, sent: Counts, data: Counts, forced: Counts) -> Record:
+    # With no error to go by, one wrong group may have all of its bits wrong.
+    least = 1 if data.bit_errors else group_bits(scenario.scheme, scenario.group)
+    ser = symbol_errors(sent).interval(symbol_errors(forced).burst_size)
+    ber = bit_errors(data).interval(max(least, bit_errors(forced).burst_size))
+    return {
+        "symbols": sent.symbols,
+        "symbol_errors": sent.symbol_errors,
+        "bursts": sent.bursts,
+        "bits": data.bits,
+        "bit_errors": data.bit_errors,
+        **_rate("ser", sent.symbol_errors / sent.symbols, ser),
+        **_rate("ber", data.bit_errors / max(data.bits, 1), ber),
     }
-    if scenario.taps.size > 1:
-        bounds["lower_bound"] = theory.lower_bound(*channel, cursor=scenario.cursor)
-        bounds["paper_lower_bound"] = theory.paper_lower_bound(*channel, cursor=scenario.cursor)
-    return bounds
 
 
-def make_record(
-    given: dict[str, Any], scenario: Scenario, counts: Counts, bounds: dict[str, float]
-) -> dict[str, Any]:
-    """One point, as the files hold it."""
-    # Bit errors come in clusters, so they count as fewer, larger trials.
-    group_bits = counts.bits * scenario.group / counts.symbols
-    cluster = (
-        counts.bit_errors_squared / counts.bit_errors if counts.bit_errors else max(group_bits, 1)
-    )
-    ser_low, ser_high = interval(counts.symbol_errors, counts.symbols)
-    ber_low, ber_high = interval(counts.bit_errors / cluster, counts.bits / cluster)
-    derived = {
-        "bit_rate": scenario.bit_rate,
-        "signal": scenario.signal,
-        "background": scenario.background,
+def _packet_counts(size: int, counts: PacketCounts) -> Record:
+    lost, (low, high) = counts.packet_errors, interval(counts.packet_errors, counts.packets)
+    per, offered = lost / counts.packets, 8 * size * counts.packets / counts.seconds
+    record = {
+        "packets": counts.packets,
+        "packet_errors": lost,
+        **_rate("per", per, (low, high)),
+        **_rate("goodput", offered * (1 - per), (offered * (1 - high), offered * (1 - low))),
     }
-    return given | {
-        **{name: value for name, value in derived.items() if name not in given},
-        "permutation": scenario.permutation,
-        "size": scenario.scheme.size,
-        "symbols": counts.symbols,
-        "symbol_errors": counts.symbol_errors,
-        "bits": counts.bits,
-        "bit_errors": counts.bit_errors,
-        "ser": counts.symbol_errors / counts.symbols,
-        "ser_low": ser_low,
-        "ser_high": ser_high,
-        "ber": counts.bit_errors / max(counts.bits, 1),
-        "ber_low": ber_low,
-        "ber_high": ber_high,
-        **bounds,
-    }
+    if lost < counts.packets:
+        record["reported_snr"] = counts.reported_snr / (counts.packets - lost)
+    return record
+
+
+def make_record(given: Record, tally: Tally) -> Record:
+    """The record of a finished `tally`, whose parameters were `given`."""
+    scenario, counts = tally.scenario, [stream.counts for stream in tally.streams]
+    if scenario.packets:
+        counted = _packet_counts(scenario.packets.size, counts[0])
+    else:
+        counted = _symbol_counts(scenario, counts[0], counts[-1], tally.forced or Counts())
+    described = {"index": tally.index} | given | _derived(given, scenario)
+    return described | counted | (tally.theory or {}) | {"release": VERSION}

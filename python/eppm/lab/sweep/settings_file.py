@@ -9,7 +9,8 @@ from typing import Any
 from ... import checks
 from ...files import FilePath
 from ...files.text import read_text
-from ..model.parameters import PARAMETERS, read_values
+from ..model.parameters import PARAMETERS
+from ..model.values import read_values
 from .plan import files_of
 from .rules import RULE_KEYS
 
@@ -28,12 +29,17 @@ def _table(content: Any, known: Iterable[str], folder: Path) -> dict[str, Any]:
                 str(folder / Path(each).expanduser()) if files_of({name: each}) else each
                 for each in read_values(name, value)
             ]
+        if name == "room":  # a name that is no file's is that of a shipped room
+            paths = {each: folder / Path(each).expanduser() for each in read_values(name, value)}
+            value = [
+                str(path) if path.suffix or path.is_file() else each for each, path in paths.items()
+            ]
         table[name] = value
     return table
 
 
 def read_settings(path: FilePath) -> dict[str, Any]:
-    """The keyword arguments of `ber_sweep` that a TOML file holds."""
+    """The keyword arguments of `ber_sweep` that the TOML file `path` holds."""
     folder = Path(path).absolute().parent
     try:
         shared = _table(

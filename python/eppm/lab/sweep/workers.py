@@ -2,33 +2,72 @@
 """Where a sweep's tasks run: on this machine's cores, or on a Dask cluster."""
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from typing import NamedTuple
 
 from ... import checks
 
-Workers: TypeAlias = tuple[Executor, int]  # and how many tasks it runs at once
-
 _CONNECT_SECONDS = 30
+
+
+class Workers(NamedTuple):
+    """An executor that runs `width` tasks at once. `check` raises if it never will again."""
+
+    executor: Executor
+    width: int
+    check: Callable[[], None] = lambda: None
+
+
+@contextlib.contextmanager
+def _without_logs(*names: str) -> Iterator[None]:
+    """Dask logs a traceback for each message that it cannot send. One error says it all."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    try:
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL + 1)
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 @contextlib.contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ValueError("a scheduler needs Dask: install python3-distributed") from None
-    with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
+    kept = "the finished points are kept, and the same command resumes"
+    gone = ConnectionError(f"the scheduler at {address} has gone away; {kept}")
+
+    def check() -> None:
+        if client.status != "running":
+            raise gone
+
+    with (
+        _without_logs("distributed", "distributed.client", "tornado", "asyncio"),
+        Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client,
+    ):
         try:
             client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
         except TimeoutError:
             raise ValueError(f"the scheduler at {address} has no workers") from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        try:
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()), check)
+        except KilledWorker:
+            raise RuntimeError(f"workers keep dying at one task; {kept}") from None
+        except CancelledError:
+            raise gone from None
+        except Exception:  # Dask has no one error for a lost connection
+            if client.status != "running":
+                raise gone from None
+            raise
 
 
 def _follow_parent(lifeline: int, parents_end: int) -> None:
@@ -52,7 +91,7 @@ def _processes(count: int) -> Iterator[Workers]:
     ) as pool:
         try:
             pool.submit(int).result()  # fork now, before the progress bar starts its thread
-            yield pool, count
+            yield Workers(pool, count)
         finally:
             for end in pipe:
                 os.close(end)
@@ -62,7 +101,7 @@ def _processes(count: int) -> Iterator[Workers]:
 def _one_thread() -> Iterator[Workers]:
     pool = ThreadPoolExecutor(1)
     try:
-        yield pool, 1
+        yield Workers(pool, 1)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -70,6 +109,7 @@ def _one_thread() -> Iterator[Workers]:
 def open_workers(
     workers: int | None, scheduler: str | None
 ) -> contextlib.AbstractContextManager[Workers]:
+    """The cluster at the address `scheduler`, or `workers` processes: by default, one a core."""
     if scheduler:
         return _cluster(scheduler)
     count = (

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Losses on one batch of packets, through the packet link's own transmitter and receiver."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import _native
+from ...checks import Floats
+from ...link.modem.arrays import demodulate_packets, modulate_packets
+from ...schemes.codes import Code
+from ...schemes.multilevel import Multilevel
+from . import stages
+from .alphabets import group_bits
+from .batches import Batch, growing_sizes
+from .scenario import PacketMode, Scenario, Strength
+
+_SWING = 0.5  # the transmitter keeps its samples short of 1, and a half scales back exactly
+_OPENING_SLOTS = 2000  # about the preamble and the header
+_WORK_A_SAMPLE = 2  # in slots through a plain chain
+
+
+class PacketCounts(NamedTuple):
+    """Sums over packets."""
+
+    packets: int = 0
+    packet_errors: int = 0
+    seconds: float = 0.0  # on the air
+    reported_snr: float = 0.0  # dB, over the packets that arrived
+
+    def plus(self, other: "PacketCounts") -> "PacketCounts":
+        """The counts of both streams together."""
+        return PacketCounts._make(a + b for a, b in zip(self, other, strict=True))
+
+
+def _mode(scenario: Scenario) -> PacketMode:
+    assert scenario.packets
+    return scenario.packets
+
+
+def _scheme(scenario: Scenario) -> Code | Multilevel:
+    if not isinstance(scenario.scheme, Code | Multilevel):
+        raise ValueError(f"packets carry EPPM, PPM or multilevel EPPM, and not {scenario.scheme}")
+    return scenario.scheme
+
+
+def payload_symbols(scenario: Scenario) -> int:
+    """The symbols that one packet's data fills, before FEC."""
+    return math.ceil(8 * _mode(scenario).size / group_bits(scenario.scheme, 1))
+
+
+def batch_sizes(scenario: Scenario, budget: int) -> Iterator[int]:
+    """Packets in each batch, up to `budget` in all."""
+    slots = _OPENING_SLOTS + 2 * payload_symbols(scenario) * scenario.length
+    return growing_sizes(budget, _WORK_A_SAMPLE * slots * _mode(scenario).samples_per_slot, 1)
+
+
+def _ratios(mode: PacketMode) -> tuple[float, float]:
+    """Samples a slot as they are, and as the receiver is told. The slots slide past the samples."""
+    faster = 1 + mode.clock_offset
+    actual = mode.samples_per_slot / faster
+    if actual < _native.MIN_SAMPLES_PER_SLOT:  # a little above the transmitter's limit, not below
+        actual = mode.samples_per_slot * faster
+    return actual, actual * faster
+
+
+def _order(scenario: Scenario) -> list[int] | None:
+    return None if scenario.permutation == sorted(scenario.permutation) else scenario.permutation
+
+
+def transmit(scenario: Scenario, payloads: list[bytes], samples_per_slot: float) -> Floats:
+    """The packets back to back, as light that peaks at the scenario's `peak`."""
+    samples = modulate_packets(
+        payloads,
+        _scheme(scenario),
+        samples_per_slot,
+        amplitude=_SWING,
+        continuous=True,  # so that each packet starts at another phase of the samples
+        padding=0,
+        permutation=_order(scenario),
+        **_mode(scenario).options,
+    )
+    # The transmitter scales overlapped pulses to a peak of 1, and the scenario does not.
+    return samples * np.float32((scenario.peak if scenario.pulse.size > 1 else 1) / _SWING)
+
+
+def _at_sampled_snr(scenario: Scenario, payloads: list[bytes], light: Floats) -> Scenario:
+    """The scenario with its SNR held to the samples that arrive, and not to whole slots.
+
+    A sample that straddles two slots has less variance than they: 0.4 dB, at four to a slot.
+    """
+
+    def variance(sent: Floats, taps: Floats) -> float:
+        room = _native.Channel(
+            taps, 1, scenario.peak, 0, 0
+        )  # a background, so that none is clipped
+        room.set_noise(False)
+        return float(room.push(sent).var(dtype=float))
+
+    slots = transmit(scenario, payloads, 2)[::2]
+    kept = variance(light, _mode(scenario).response.taps) / variance(slots, scenario.taps)
+    return replace(scenario, strength=Strength("snr", scenario.snr / kept))
+
+
+def count_packets(scenario: Scenario, batch: Batch) -> PacketCounts:
+    """A packet is in error unless its very bytes come out of the receiver."""
+    mode, (source, noise_seed) = _mode(scenario), batch.randomness()
+    sent = [source.random_raw(mode.size // 8 + 1).tobytes()[: mode.size] for _ in range(batch.size)]
+    actual, told = _ratios(mode)
+    light = transmit(scenario, sent, actual)
+    if not scenario.shot_noise:
+        scenario = _at_sampled_snr(scenario, sent, light)
+    delay = int(source.random_raw()) % 1024
+    samples = stages.channel(scenario, noise_seed, actual).kernel()
+    heard = [samples.push(np.pad(light, (delay, mode.response.taps.size))), samples.finish()]
+    arrived = demodulate_packets(
+        np.concatenate(heard), told, scheme=_scheme(scenario), permutation=_order(scenario)
+    )
+    intact = (Counter(sent) & Counter(packet.payload for packet in arrived)).total()
+    return PacketCounts(
+        len(sent),
+        len(sent) - intact,
+        light.size / actual * scenario.slot_time,
+        intact * float(np.mean([packet.snr_db for packet in arrived])) if intact else 0.0,
+    )
