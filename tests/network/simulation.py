@@ -9,7 +9,7 @@ from gnuradio.eppm.link.network.rates import Rung
 from gnuradio.eppm.link.network.station import Station
 
 # Mode i carries 0.1 * 1.25^i bits a slot, and needs 2.5 i dB.
-LADDER = [Rung(f"mode {i}", "1/2", 0.1 * 1.25**i, 1500, 0, -2.5 * i) for i in range(17)]
+LADDER = [Rung(f"mode {i}", "1/2", 0.1 * 1.25**i, 1500, -i / 2, -2.5 * i) for i in range(17)]
 
 
 def numbered(number, size=1500):
@@ -91,7 +91,7 @@ class World:
         if self.hears_itself:
             assert side.station.receive(data, 60, self.now) == []
         if side.path.carries(rung):
-            snr_db = side.path.snr_db + side.path.rng.gauss(0, 0.5)
+            snr_db = side.path.snr_db + rung.light_db + side.path.rng.gauss(0, 0.5)
             for packet in other.station.receive(data, snr_db, self.now):
                 number = int.from_bytes(packet[:4], "big")
                 assert packet == numbered(number, side.size)

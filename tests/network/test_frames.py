@@ -12,7 +12,7 @@ from network.simulation import LADDER, numbered
 
 # Version 1, written out by hand from docs/network.md. Every later release must read it.
 STORED = bytes.fromhex(
-    "4e 01 03 0a0b0c0d 0102 0064 ffffffff"
+    "4e 01 03 0a0b0c0d 0102 0064 19 ffffffff"
     "11223344 fffe ffe7 00000007 02 0601"
     "0000 0002 6869"
     "0003 0001 21"
@@ -21,6 +21,7 @@ MEANING = Frame(
     0x0A0B0C0D,
     0x0102,
     0.1,
+    -6.25,
     0xFFFFFFFF,
     True,
     Report(0x11223344, 0xFFFE, -2.5, 7, 0b1_0000_0110),

@@ -13,15 +13,17 @@ SEQUENCE_NUMBERS = 1 << 32
 
 _MAGIC = b"N"
 _POLL, _HAS_REPORT = 1, 2
-_HEADER = struct.Struct(">cBBIHHI")
+_HEADER = struct.Struct(">cBBIHHBI")
 _REPORT = struct.Struct(">IHhIB")
 _PACKET = struct.Struct(">HH")
 _LONGEST_INTERVAL_MS = 0xFFFF
 _SNR_STEPS = 10  # in a dB
 _HIGHEST_SNR_DB = 100
+_LIGHT_STEPS = -4  # in a dB
 
 PACKET_OVERHEAD = _PACKET.size
-LONGEST_HEADER = _HEADER.size + _REPORT.size + WINDOW // 8
+USUAL_HEADER = _HEADER.size + _REPORT.size
+LONGEST_HEADER = USUAL_HEADER + WINDOW // 8
 
 
 class FrameError(ValueError):
@@ -35,7 +37,7 @@ class Report:
     Attributes:
         station: the id of the end that was heard.
         frame: the number of its latest frame.
-        snr_db: that frame's SNR, as `packet_rx` gave it.
+        snr_db: the swing over the deviation of the noise in a slot of that frame.
         expected: the sequence number of the next packet to deliver.
         held: bit i is set if packet `expected` + i has come, and waits for its turn.
     """
@@ -60,6 +62,7 @@ class Frame:
         station: the sender's id, drawn anew at each start.
         number: counts its frames.
         interval: the longest that it expects between two frames, in seconds.
+        light_db: the variance of this frame's light, relative to the swing. At most 0.
         oldest: the first sequence number that it may still send.
         poll: it asks for a report at once.
         report: None until it has heard another end.
@@ -69,6 +72,7 @@ class Frame:
     station: int
     number: int
     interval: float
+    light_db: float
     oldest: int
     poll: bool = False
     report: Report | None = None
@@ -79,9 +83,8 @@ def pack(frame: Frame) -> bytes:
     """Return the bytes of a `frame`."""
     flags = _POLL * frame.poll | _HAS_REPORT * (frame.report is not None)
     interval = min(round(frame.interval * 1000), _LONGEST_INTERVAL_MS)
-    parts = [
-        _HEADER.pack(_MAGIC, VERSION, flags, frame.station, frame.number, interval, frame.oldest)
-    ]
+    fields = (frame.station, frame.number, interval, round(_LIGHT_STEPS * frame.light_db))
+    parts = [_HEADER.pack(_MAGIC, VERSION, flags, *fields, frame.oldest)]
     if report := frame.report:
         snr = round(_SNR_STEPS * max(-_HIGHEST_SNR_DB, min(report.snr_db, _HIGHEST_SNR_DB)))
         size = (report.held.bit_length() + 7) // 8
@@ -121,7 +124,7 @@ def parse(data: bytes) -> Frame:
     if data[1] != VERSION:
         raise FrameError(f"a frame had network format {data[1]}, and this release reads {VERSION}")
     reader = _Reader(data)
-    _, _, flags, station, number, interval, oldest = _HEADER.unpack(reader.take(_HEADER.size))
+    flags, station, number, interval, light, oldest = _HEADER.unpack(reader.take(_HEADER.size))[2:]
     if flags & ~(_POLL | _HAS_REPORT):
         raise FrameError("a frame had unknown flags")
     report = _report(reader) if flags & _HAS_REPORT else None
@@ -131,5 +134,5 @@ def parse(data: bytes) -> Frame:
         if offset >= WINDOW or not 0 < length <= LARGEST_PACKET:
             raise FrameError("a frame's packet was out of range")
         packets.append(((oldest + offset) % SEQUENCE_NUMBERS, reader.take(length)))
-    poll = bool(flags & _POLL)
-    return Frame(station, number, interval / 1000, oldest, poll, report, tuple(packets))
+    poll, light_db = bool(flags & _POLL), light / _LIGHT_STEPS
+    return Frame(station, number, interval / 1000, light_db, oldest, poll, report, tuple(packets))

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 _MARGIN_DB = 1.0  # about twice the error of the smoothed noise
 _SMOOTHING = 0.25  # the weight of a new measurement
-_JUMP_DB = 4.0  # a short frame's SNR is good to 1 dB, so this much is a new channel
+_JUMP_DB = 4.0  # a rise in the noise of this much is no error of measurement, and counts at once
 _MEMORY = 64  # frames; a mode that failed is tried again about this often
 _BENEFIT_OF_DOUBT = 4  # arrivals that each mode is credited with
 _RUN = 4  # frames; with a tenth lost at random, one run in 10,000 is all losses
@@ -31,7 +31,7 @@ class Rung:
         fec: likewise.
         bits_per_slot: of the payload, with any slots that dimming adds.
         overhead: slots in a frame besides the payload.
-        light_db: the variance of its light, which an SNR is relative to.
+        light_db: the variance of its light, which the SNR of `packet_rx` is relative to.
         noise_db: the greatest variance of the noise in a slot that it works with.
     """
 
@@ -80,10 +80,10 @@ class RateControl:
         longest = _CONTROL_COST * self.best().slots(size)
         return next(rung for rung in self.ladder if rung.slots(size) <= longest)
 
-    def measured(self, rung: Rung, snr_db: float) -> None:
-        """Note that a frame in the mode `rung` arrived with `snr_db`."""
-        noise_db = rung.light_db - snr_db
-        if abs(noise_db - self._noise_db) > _JUMP_DB:
+    def measured(self, snr_db: float) -> None:
+        """Note that a frame arrived with the swing `snr_db` above the noise in a slot."""
+        noise_db = -snr_db
+        if not -math.inf < noise_db - self._noise_db < _JUMP_DB:
             self._noise_db = noise_db
         else:
             self._noise_db += _SMOOTHING * (noise_db - self._noise_db)

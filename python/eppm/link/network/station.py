@@ -115,21 +115,14 @@ class Station:
         if self._one_way:
             self._outgoing.settle(sequences, None)
         poll = searching or self._outgoing.awaits_report
-        data = frames.pack(
-            Frame(
-                self._identity,
-                self._number,
-                self._interval(),
-                oldest,
-                poll,
-                self._report(),
-                packets,
-            )
-        )
         if beacon:
             rung = self._rates.ladder[0]
+        elif packets or self._one_way:
+            rung = self._rung
         else:
-            rung = self._rung if packets or self._one_way else self._rates.for_control(len(data))
+            rung = self._rates.for_control(frames.USUAL_HEADER)
+        header = (self._identity, self._number, self._interval(), rung.light_db, oldest, poll)
+        data = frames.pack(Frame(*header, self._report(), packets))
 
         self._unreported.append(_Sent(self._number, rung, sequences))
         self._number = (self._number + 1) % FRAME_NUMBERS
@@ -140,7 +133,7 @@ class Station:
         return data, rung
 
     def receive(self, data: bytes, snr_db: float, now: float) -> list[bytes]:
-        """Take any `data` from the air, heard at `snr_db`. Return the packets to deliver."""
+        """Take any `data` from the air, with `packet_rx`'s `snr_db`. Return what to deliver."""
         try:
             frame = frames.parse(data)
         except FrameError as error:
@@ -159,7 +152,7 @@ class Station:
         else:
             ready = self._incoming.restart(frame.oldest)
 
-        self._latest, self._heard_at, self._snr_db = frame, now, snr_db
+        self._latest, self._heard_at, self._snr_db = frame, now, snr_db - frame.light_db
         self._owes_report |= frame.poll and not self._one_way
         if frame.report and frame.report.station == self._identity:
             self._learn(frame.report, now)
@@ -206,7 +199,7 @@ class Station:
                 self._counts["frames_lost"] += not arrived
                 self._rates.judged(sent.rung, arrived)
                 self._outgoing.settle(sent.sequences, report)
-        self._rates.measured(sent.rung, report.snr_db)
+        self._rates.measured(report.snr_db)
         self._reported_at = self._waits_since = now
         self._far_snr_db = report.snr_db
         self._choose()
