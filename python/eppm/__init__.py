@@ -34,6 +34,7 @@ from .lab import SweepResult, ber_sweep, lower_bound, paper_lower_bound, union_b
 from .link.captures import read_capture
 from .link.carrier import carrier_demodulator, carrier_modulator
 from .link.modem.arrays import Packet, demodulate_packets, modulate_packets
+from .link.network.block import network_link
 from .link.packets import packet_rx, packet_tx
 from .link.transfer.blocks import file_receiver, file_sender
 from .schemes.arrays import correlate, decode, encode
@@ -90,6 +91,7 @@ __all__ = [
     "lower_bound",
     "ml_decoder",
     "modulate_packets",
+    "network_link",
     "overlapped_distance",
     "overlapped_papr",
     "overlapped_rate",

@@ -14,6 +14,7 @@ from .link import demodulate_packets as demodulate_packets
 from .link import modulate_packets as modulate_packets
 from .link import packet_rx as packet_rx
 from .link import packet_tx as packet_tx
+from .network import pacer as pacer
 from .transfer import backlog as backlog
 
 _Numbers: TypeAlias = Sequence[float] | NDArray[Any]

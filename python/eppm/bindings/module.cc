@@ -13,6 +13,7 @@ void bind_rooms(py::module_& m);
 void bind_link(py::module_& m);
 void bind_front(py::module_& m);
 void bind_transfer(py::module_& m);
+void bind_network(py::module_& m);
 
 PYBIND11_MODULE(_native, m)
 {
@@ -32,4 +33,5 @@ PYBIND11_MODULE(_native, m)
     bind_link(m);
     bind_front(m);
     bind_transfer(m);
+    bind_network(m);
 }

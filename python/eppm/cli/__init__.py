@@ -18,6 +18,8 @@ COMMANDS = {
     "interleaver": "design an interleaver for a channel",
     "send": "send a file as packets of light",
     "receive": "receive a file from a recording or a device",
+    "probe": "measure a channel, and advise the fastest link",
+    "net": "make a network interface whose packets travel as light",
     "ber": "count error rates over a sweep, and plot them",
     "figures": "regenerate the paper's results",
     "doctor": "check the installation",

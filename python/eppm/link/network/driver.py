@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A station in real time: a lock around it, and a thread that sends each frame when it is due."""
+
+import secrets
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pmt
+
+from ... import checks
+from ...files.quantities import format_quantity
+from ..transfer.pdus import payload_of
+from .ladder import checked_level, rungs
+from .rates import Rung
+from .station import Station
+
+_ONE_WAY_NOISE_DB = -15  # below the swing: what a link with no reports is ready for
+_BUSY_POLL_SECONDS = 0.001  # the transmitter gives no sign when it takes a frame
+_STUCK_POLL_SECONDS = 0.02  # once it has taken none for a second, as when ZeroMQ has no reader
+
+
+def pdu(payload: bytes, facts: Any = pmt.PMT_NIL) -> Any:
+    """Return a PDU of `payload`, with the dict `facts`."""
+    return pmt.cons(facts, pmt.init_u8vector(len(payload), list(payload)))
+
+
+def _snr_db(message: Any) -> float:
+    """A frame that brings no SNR counts as 0 dB, which keeps the far end in a robust mode."""
+    facts = pmt.car(message) if pmt.is_pair(message) else pmt.PMT_NIL
+    try:
+        return float(pmt.to_double(pmt.dict_ref(facts, pmt.intern("snr_db"), pmt.PMT_NIL)))
+    except (ValueError, RuntimeError):
+        return 0.0
+
+
+class Driver:
+    """Runs a station between a transmitter, a receiver and the owner of the packets.
+
+    Args:
+        slot_rate, dimming, two_level, one_way, bit_rate: as for `network_link`.
+        send: takes each frame, as a PDU for `packet_tx`.
+        backlog: returns how many frames the transmitter has not yet begun.
+        deliver: takes each packet from the far end, in order.
+    """
+
+    def __init__(
+        self,
+        slot_rate: float,
+        *,
+        send: Callable[[Any], object],
+        backlog: Callable[[], int],
+        deliver: Callable[[bytes], object],
+        dimming: float | None = None,
+        two_level: bool = False,
+        one_way: bool = False,
+        bit_rate: float | None = None,
+    ) -> None:
+        self._slot_rate = checks.positive("slot_rate", slot_rate)
+        self._send, self._backlog, self._deliver = send, backlog, deliver
+        self._two_level, self._one_way = two_level, one_way
+        self._bit_rate = None if bit_rate is None else checks.positive("bit_rate", bit_rate)
+        self._changed = threading.Condition()
+        self._thread: threading.Thread | None = None
+        ladder = self._ladder(dimming)
+        if (fastest := ladder[-1].bits_per_slot * slot_rate) < (bit_rate or 0):
+            raise ValueError(
+                f"no mode gives {format_quantity(bit_rate or 0, 'bit/s')}: at this slot rate and "
+                f"dimming, the fastest gives {format_quantity(fastest, 'bit/s')}"
+            )
+        self._station = Station(ladder, slot_rate, secrets.randbits(32), one_way=one_way)
+
+    def start(self) -> None:
+        """Begin to send."""
+        with self._changed:
+            self._thread = threading.Thread(target=self._run, daemon=True)
+            self._thread.start()
+
+    def stop(self) -> None:
+        """Send no more until the next `start`."""
+        with self._changed:
+            thread, self._thread = self._thread, None
+            self._changed.notify()
+        if thread:
+            thread.join()
+
+    def offer(self, packet: bytes) -> None:
+        """Queue a `packet` for the far end, or count it as dropped."""
+        with self._changed:
+            self._station.offer(packet, time.monotonic())
+            self._changed.notify()
+
+    def hear(self, message: Any) -> None:
+        """Take in a `message` from `packet_rx`."""
+        payload, snr_db = payload_of(message) or b"", _snr_db(message)
+        with self._changed:
+            for packet in self._station.receive(payload, snr_db, time.monotonic()):
+                self._deliver(packet)
+            self._changed.notify()
+
+    def set_dimming(self, dimming: float | None) -> None:
+        """Choose from the modes that suit a lamp at the mean light `dimming`."""
+        ladder = self._ladder(dimming)
+        with self._changed:
+            self._station.set_ladder(ladder)
+
+    def status(self) -> dict[str, Any]:
+        """Return the station's state and counts."""
+        with self._changed:
+            return self._station.status(time.monotonic())
+
+    def _ladder(self, dimming: float | None) -> Sequence[Rung]:
+        ladder = rungs(checked_level(dimming), self._two_level)
+        if self._bit_rate is not None:
+            slower = sum(rung.bits_per_slot * self._slot_rate < self._bit_rate for rung in ladder)
+            return ladder[: slower + 1]
+        if self._one_way:
+            return ladder[: max(1, sum(rung.noise_db >= _ONE_WAY_NOISE_DB for rung in ladder))]
+        return ladder
+
+    def _run(self) -> None:
+        with self._changed:
+            while self._thread is threading.current_thread():
+                now = time.monotonic()
+                if (wait := self._station.due(now) - now) > 0:
+                    self._changed.wait(wait)
+                elif self._backlog():
+                    self._changed.wait(_BUSY_POLL_SECONDS if wait > -1 else _STUCK_POLL_SECONDS)
+                else:
+                    frame, rung = self._station.transmit(now)
+                    self._send(pdu(frame, pmt.to_pmt({"scheme": rung.scheme, "fec": rung.fec})))
+                    self._changed.wait(0)  # lets a frame or a packet in

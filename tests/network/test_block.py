@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block, and what needs no namespace: the ladder against the modem, and the addresses."""
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import analog, blocks, eppm, gr
+from gnuradio.eppm.link.network.driver import pdu
+from gnuradio.eppm.link.network.interface import parse_address
+from gnuradio.eppm.link.network.ladder import USUAL_LEVEL, rungs
+from gnuradio.eppm.link.transfer.pdus import payload_of
+from gnuradio.eppm.schemes.names import parse_scheme
+from network.rig import wait_for
+
+SAMPLE_RATE = 400_000
+
+
+def test_two_blocks_carry_pdus_and_follow_the_noise():
+    graph, links = gr.top_block(), [eppm.network_link(SAMPLE_RATE / 2) for _ in range(2)]
+    noises, kept, store = [], [], blocks.message_debug()
+    for near, far in (links, links[::-1]):
+        lamp = eppm.packet_tx(None, 2, air_format=2, continuous=True, dimming=USUAL_LEVEL)
+        noises.append(analog.fastnoise_source_f(analog.GR_GAUSSIAN, 0.004, 1))
+        photodiode, receiver = blocks.add_ff(), eppm.packet_rx(2)
+        graph.connect(lamp, blocks.throttle(4, SAMPLE_RATE), photodiode, receiver)
+        graph.connect(noises[-1], (photodiode, 1))
+        graph.msg_connect(near, "frames", lamp, "pdus")
+        graph.msg_connect(receiver, "pdus", far, "frames")
+        kept.append(lamp)
+    graph.msg_connect(links[1], "packets", store, "store")
+    sent = [np.random.default_rng(size).bytes(size) for size in (1, 1500, 40, 8000)]
+
+    def post(message):
+        links[0].to_basic_block()._post(pmt.intern("packets"), message)
+
+    graph.start()
+    try:
+        wait_for(lambda: links[0].status()["bit_rate"] > SAMPLE_RATE, "over 2 bits a slot")
+        post(pmt.intern("not a PDU"))
+        for packet in sent:
+            post(pdu(packet))
+        wait_for(lambda: store.num_messages() == len(sent), "the packets")
+        noises[0].set_amplitude(0.1)
+        wait_for(lambda: links[0].status()["bit_rate"] < SAMPLE_RATE / 2, "under 1 bit a slot")
+        assert links[1].status()["bit_rate"] > SAMPLE_RATE
+    finally:
+        graph.stop()
+        graph.wait()
+    assert [payload_of(store.get_message(i)) for i in range(len(sent))] == sent
+    assert links[0].status()["dropped"] == 1 and [lamp.bad_messages() for lamp in kept] == [0, 0]
+
+
+@pytest.mark.parametrize("level", [0.1, USUAL_LEVEL, 0.8])
+def test_each_rung_lasts_and_arrives_as_the_state_machine_expects(level):
+    rng, errors = np.random.default_rng(1), []
+    for rung in [each for each in rungs(level) if each.noise_db > -35][::-2]:
+        light = eppm.modulate_packets(
+            [rng.bytes(1000)], parse_scheme(rung.scheme), 2, fec=rung.fec, dimming=level,
+            air_format=2, amplitude=1, continuous=True, idle=400, padding=0,
+        )  # fmt: skip
+        assert len(light) / 2 == pytest.approx(rung.slots(1000) + 200, rel=0.15)
+        noise_db = rung.noise_db - 3  # in a slot, whose two samples halve the variance
+        noise = rng.normal(0, np.sqrt(2) * 10 ** (noise_db / 20), len(light))
+        packets = eppm.demodulate_packets(light + noise, 2)
+        errors.append(abs(rung.light_db - packets[0].snr_db - noise_db) if packets else np.inf)
+    assert len(errors) > 6 and max(errors) < 1.5
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"slot_rate": 0}, "slot_rate"),
+        ({"slot_rate": 1e3, "dimming": 0.99}, "dimming"),
+        ({"slot_rate": 1e3, "bit_rate": 1e4}, "bit/s"),
+    ],
+)
+def test_bad_arguments(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        eppm.network_link(**options)
+
+
+@pytest.mark.parametrize(
+    "text", ["10.77.0.1", "10.77.0.1/0", "10.77.0.0/24", "10.77.0.255/24", "224.0.0.1/8", "lamp/24"]
+)
+def test_an_address_that_cannot_work_is_refused(text):
+    with pytest.raises(ValueError, match=r"10\.77\.0\.1/24"):
+        parse_address(text)
