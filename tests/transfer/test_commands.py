@@ -91,7 +91,7 @@ def test_a_full_disk_ends_the_sender_and_leaves_the_older_recording(message, nam
         "resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)); sys.exit(cli.main())"
     )
     Path(name).write_text("older")
-    line = [sys.executable, "-c", cramped, "send", "in", "--to", name]
+    line = [sys.executable, "-c", cramped, "send", "in", "--to", name, "--quiet"]
     result = subprocess.run(line, capture_output=True, text=True, timeout=60, check=False)
     assert result.returncode == 1
     assert result.stderr == f"gr-eppm send: {name}: File too large\n"
@@ -154,6 +154,22 @@ def test_receive_says_what_it_saw(here, message, gain, seen):
     assert seen in here("receive rx.s16 --out out", status=1)
 
 
+def test_a_failure_is_drawn_and_a_success_is_not(here, message):
+    here("send in --to tx.f32")
+    here("receive tx.f32 --out out --plot seen.png")
+    assert not Path("seen.png").exists()
+    light = np.fromfile("tx.f32", "<f4")[:200_000]
+    np.outer(light, [0, 1]).astype("<f4").tofile("rx.cf32")
+    assert "drew channel 2" in here("receive rx.cf32 --out out --plot seen.png", status=1)
+    assert Path("seen.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_bit_rate_says_what_the_receiver_needs(here, message):
+    told = re.search(r"receive with (.*)", here("send in --to tx.wav --bit-rate 20k"))[1]
+    assert "found" not in here(f"receive tx.wav --out out {told}")
+    assert Path("out").read_bytes() == message
+
+
 def test_size_limit(cli, message):
     result = receive(cli, send(cli), "--max-size", "1k", "--quiet")
     assert_one_line_error(result, "size limit of 1,000 bytes")
@@ -163,7 +179,7 @@ def test_size_limit(cli, message):
 def test_ctrl_c_while_sending_leaves_the_older_recording(start, message):
     Path("tx.wav").write_text("older")
     sender = start("send", "in", "--to", "tx.wav", "--repeat", "2000", "--sample-rate", "96k")
-    assert "sent" in sender.stderr.readline()
+    assert any(line.startswith("sent") for line in sender.stderr)
     sender.send_signal(signal.SIGINT)
     assert sender.wait(60) == 130
     assert [path.read_text() for path in Path().glob("tx*")] == ["older"]
@@ -186,6 +202,7 @@ def test_ctrl_c_while_sending_leaves_the_older_recording(start, message):
         ("receive zmq:1 --out out --channel 0", "--channel"),
         ("send in --to tx.flac --slot-rate 1M", "FLAC cannot hold"),
         ("receive in --out new/", "names a folder"),
+        ("receive in --out out --plot seen.txt", "cannot draw"),
         ("receive in --out in", "replace the input"),
         ("receive in --out .", "folder"),
         ("receive in --out out", "unknown kind"),

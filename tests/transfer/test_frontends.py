@@ -63,7 +63,7 @@ def test_zeromq_stays_on_loopback_unless_told(address):
 @pytest.mark.parametrize("flags", [(), ("--carrier", "200k")])
 def test_zeromq_between_two_processes(run, start, message, port, flags):
     sender = start("send", "in", "--to", f"zmq:{port}", *flags)
-    assert "sent" in sender.stderr.readline()
+    assert any(line.startswith("sent") for line in sender.stderr)
     run("receive", f"zmq:{port}", "--out", "out", "--timeout", 60, *flags)
     assert Path("out").read_bytes() == message
     assert sender.wait(60) == 0

@@ -96,6 +96,8 @@ def test_a_pwm_lamp_is_reported(here, message):
         ("rx.wav", f"vol -0.5 pad 0.1234 speed 1.001 {FILTERS} rate 44100 remix 0 1"),
         ("rx.flac", f"vol 0.5 speed 0.999 {FILTERS} rate 96000 remix 1 0"),
         ("rx.wav", "remix 1 1v-1"),
+        ("rx.wav", "rate 22050"),
+        ("rx.wav", "rate 16000"),
     ],
 )
 def test_sox_alone(cli, sent, name, effects):

@@ -48,7 +48,7 @@ def test_ctrl_c_ends_a_sender_whose_reader_has_stalled(message):
     )
     line = [sys.executable, "-c", hasty, "send", "in", "--to", "-", "--repeat", "forever"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as sender:
-        assert b"sent" in sender.stderr.readline()
+        assert any(line.startswith(b"sent") for line in sender.stderr)
         sender.send_signal(signal.SIGINT)
         assert sender.wait(60) == 130
 

@@ -41,7 +41,7 @@ def played(channels, rate=48_000, name="card.raw"):
 
 def test_a_card_that_takes_any_rate_plays_in_mono(run, here, message, card):
     card()
-    assert not run("send", "in", "--to", "audio:any").stderr
+    assert not run("send", "in", "--to", "audio:any", "--quiet").stderr
     played(1, name="any.raw").tofile("rx.s32")
     here("receive rx.s32 --out out")
     assert Path("out").read_bytes() == message
@@ -70,6 +70,14 @@ def test_one_channel_of_a_card(run, message, card, channels, chosen):
     (samples * (np.arange(1, channels + 1) == (chosen or 1))).astype("<i4").tofile("card.raw")
     options = ("--channel", chosen) if chosen else ()
     run("receive", "audio", "--out", "out", "--timeout", 60, *options)
+    assert Path("out").read_bytes() == message
+
+
+def test_a_card_that_wakes_late_loses_nothing_in_air_format_2(run, here, message, card):
+    card()
+    run("send", "in", "--to", "audio", "--air-format", 2)
+    played(2)[7000:, 0].tofile("rx.s32")
+    here("receive rx.s32 --out out")
     assert Path("out").read_bytes() == message
 
 

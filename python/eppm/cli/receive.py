@@ -20,7 +20,7 @@ from ..link.frontends import Source, open_source
 from ..link.frontends.running import interruptions
 from ..link.packets import SAMPLES_PER_SLOT
 from ..link.transfer.assembly import DEFAULT_MAX_SIZE, Assembler, PartialFile
-from ..link.transfer.inspection import Liveliest, scanned, slot_rate_in
+from ..link.transfer.inspection import Liveliest, liveliness, scanned, slot_rate_in
 from ..link.transfer.receiver import Quality, Receiver
 from . import mode_options, receive_report, transfer_options
 from .progress import status_line
@@ -65,6 +65,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BYTES",
         help="ignore files larger than this (default: 1G)",
     )
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="if no file arrives whole, draw what was seen"
+    )
     parser.add_argument("-q", "--quiet", action="store_true", help="print nothing but errors")
     mode_options.add_receive_arguments(parser)
     transfer_options.add_front_end_arguments(parser, receives=True)
@@ -98,7 +101,8 @@ class _Reception:
                 raise
             mode = self._mode(self._source.sample_rate / SAMPLES_PER_SLOT)  # for its options
         else:
-            heard = self._source if again else self._seen.behind(self._source)
+            watched = again is None or self._args.plot
+            heard = self._seen.behind(self._source) if watched else self._source
             if not self._listen(heard, mode) and again:
                 return
         if self._assembler.whole:
@@ -119,8 +123,25 @@ class _Reception:
         if self._assembler.whole:
             transfer_options.warn(source.warnings())
             return
+        if self._args.plot:
+            self._draw()
         rates = receive_report.Rates(self._tried, self._searched, self._found)
         raise RuntimeError(receive_report.failure(source, *facts, rates))
+
+    def _draw(self) -> None:
+        """Draw the channel that came nearest to a packet, or else the liveliest."""
+        from ..lab.plots.bench import draw_capture  # SciPy and Matplotlib are slow to load
+
+        kept = dict(zip(self._source.channels, self._seen.kept(), strict=True))
+        liveliest = max(kept, key=lambda number: liveliness(kept[number]))
+        channel = self._quality.channel if self._quality.detections else liveliest
+        slot_rate = self._found or self._tried or self._source.sample_rate / SAMPLES_PER_SLOT
+        try:
+            draw_capture(kept[channel], self._source.sample_rate, slot_rate, self._args.plot)
+        except OSError as error:  # it must not hide why the file is missing
+            transfer_options.warn([f"{self._args.plot}: {error.strerror}"])
+        else:
+            self._report(f"drew channel {channel} into {self._args.plot}")
 
     def _mode(self, slot_rate: float | None) -> mode_options.ReceiveMode:
         args = argparse.Namespace(**vars(self._args) | {"slot_rate": slot_rate})
@@ -161,7 +182,11 @@ class _Reception:
 
 def run(args: argparse.Namespace) -> int:
     """Receive one file."""
-    check_outputs(args.out, inputs=(transfer_options.file_behind(args.source),))
+    check_outputs(args.out, args.plot, inputs=(transfer_options.file_behind(args.source),))
+    if args.plot:
+        from ..lab.plots.canvas import check_picture_path
+
+        check_picture_path(args.plot)
     assembler = Assembler(args.out, int(args.max_size))
     reception = _Reception(args, assembler)
     try:

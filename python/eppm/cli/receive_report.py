@@ -97,6 +97,8 @@ def failure(
         problem = rates.nothing()
         if not seen and not source.fault():
             advice = "check the signal" + " and --slot-rate" * (not rates.searched)
+            if rates.tried and rates.tried > source.sample_rate:
+                advice += "; with fewer samples than slots, only --pulse led gets through"
     if rates.found:
         advice = f"the packets seem to need --slot-rate {rates.found:.6g}"
     detail = None if quality.packets else source.detail(quality.channel)

@@ -2,7 +2,8 @@
 """Send a file as packets, to a recording, a sound card, a radio or ZeroMQ.
 
 examples:
-  gr-eppm send photo.jpg --to tx.wav
+  gr-eppm send photo.jpg --to tx.wav --air-format 2
+  gr-eppm send photo.jpg --to audio --bit-rate 20k
   gr-eppm send photo.jpg --to audio --repeat forever --dimming 30%
   gr-eppm send photo.jpg --to soapy:driver=hackrf --carrier 5M --gain 30
 """
@@ -93,6 +94,7 @@ def run(args: argparse.Namespace) -> int:
         f"sent {pieces.transfer.size:,} bytes to {args.to} in {sender.packets():,} packets: "
         f"{sender.samples() / sink.sample_rate:.4g} s at {sink.sample_rate:,.0f} S/s and "
         f"{mode.slot_rate:,.0f} slots/s{', ' * bool(sink.detail)}{sink.detail}",
+        *mode.notes,
         *["the reader left before the end of the samples"] * sender.reader_left,
         f"SHA-256 {pieces.digest.hex()}",
     )

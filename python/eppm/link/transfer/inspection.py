@@ -18,8 +18,14 @@ _KEPT_SAMPLES = 1 << 20  # over all channels: 22 s of a sound card, and 4 MB
 _SEARCHED_SAMPLES = 1 << 25  # at a time, over all channels: a whole frame at 10,000 samples a slot
 
 
+def liveliness(samples: Samples) -> float:
+    """Return the energy of the finite `samples` about their mean."""
+    finite = samples[np.isfinite(samples)]
+    return float(finite.var(dtype=float)) * len(finite) if len(finite) else 0.0
+
+
 class Liveliest(gr.sync_block):
-    """Keeps, for each of so many `channels`, the stretch with the largest variance."""
+    """Keeps, for each of so many `channels`, the stretch of the greatest `liveliness`."""
 
     def __init__(self, channels: int) -> None:
         gr.sync_block.__init__(self, "liveliest", [np.float32] * channels, None)
@@ -48,16 +54,13 @@ class Liveliest(gr.sync_block):
             rows = rows[:, self.work(rows) :]
 
     def kept(self) -> list[Samples]:
-        """Return each channel's stretch, the liveliest first, once the samples have ended."""
+        """Return each channel's stretch, once the samples have ended."""
         self._compare()
-        return [samples for _, samples in sorted(self._best, key=lambda each: -each[0])]
+        return [samples for _, samples in self._best]
 
     def _compare(self) -> None:
         for channel, row in enumerate(self._rows[:, : self._filled]):
-            finite = row[np.isfinite(row)]
-            with np.errstate(over="ignore", invalid="ignore"):
-                energy = float(finite.var()) * len(finite) if len(finite) else 0.0
-            if not energy <= self._best[channel][0]:
+            if (energy := liveliness(row)) > self._best[channel][0]:
                 self._best[channel] = (energy, row.copy())
         self._filled = 0
 

@@ -108,12 +108,13 @@ class Cutter:
         self.digest = digest_of(stream)
         self.transfer = Transfer(self.digest[:4], size, piece_bytes)
 
-    def payloads(self, repeat: int | None) -> Iterator[bytes]:
-        """Yield a transmission: the file `repeat` times, or for ever if None, between two fillers.
+    def payloads(self, repeat: int | None, lead: int = 1) -> Iterator[bytes]:
+        """Yield a transmission: the file `repeat` times, or for ever if None.
 
-        Fillers take the harm of a sound card that wakes late or a player that cuts the end.
+        It has `lead` fillers before it and one after, which take the harm of a sound card that
+        wakes late or a player that cuts the end.
         """
-        yield FILLER
+        yield from [FILLER] * lead
         for _ in itertools.count() if repeat is None else range(repeat):
             yield from (piece.pack() for piece in self)
         yield FILLER

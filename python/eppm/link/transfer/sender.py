@@ -1,15 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A file's pieces, through `packet_tx`, into a front end."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from ..frontends import Sink
 from ..frontends.playback import POLL_SECONDS, Playback
+from ..modem.arrays import modulate_packets
+from ..modem.settings import transmitter_settings
 from ..packets import packet_tx
 from .pieces import FILLER, Cutter
 
 _BURST_PADDING = 2048  # packet_tx's own default
+_WAKING_SECONDS = 0.2  # about one filler of air format 1 on a sound card
+
+
+def _lead(sink: Sink, ratio: float, options: dict[str, Any]) -> int:
+    """Return how many fillers go first, at `ratio` samples a slot. Format 2's are short."""
+    rest = dict(options)
+    scheme = rest.pop("scheme", None)
+    if not sink.live or transmitter_settings(scheme, ratio, **rest).air_format == 1:
+        return 1
+    filler = modulate_packets([FILLER], scheme, ratio, padding=0, **rest)
+    return math.ceil(_WAKING_SECONDS * sink.sample_rate / len(filler))
 
 
 class Sender(Playback):
@@ -37,23 +51,23 @@ class Sender(Playback):
         # A file takes samples as fast as they come, so it would fill with idle light whenever
         # the queue ran dry. It gets bursts with no gap, which is the same steady light.
         tx = packet_tx(
-            samples_per_slot=sink.sample_rate / slot_rate,
+            samples_per_slot=(ratio := sink.sample_rate / slot_rate),
             continuous=sink.live and not burst,
             padding=max(sink.held_back, _BURST_PADDING) if sink.live or burst else 0,
             **options,
         )
         tx.set_log_level("error")  # it would warn of payloads left over, which `run` accounts for
         super().__init__(tx, sink)
-        self._pieces, self._repeat = pieces, repeat
+        self._pieces, self._repeat, self._lead = pieces, repeat, _lead(sink, ratio, options)
         self.total = None if repeat is None else repeat * pieces.transfer.count
 
     def packets(self) -> int:
         """Return how many pieces have gone out."""
-        sent: int = max(0, self._block.packets_sent() - 1)
+        sent: int = max(0, self._block.packets_sent() - self._lead)
         return sent if self.total is None else min(sent, self.total)
 
     def _payloads(self) -> Iterator[bytes]:
-        yield from self._pieces.payloads(self._repeat)
+        yield from self._pieces.payloads(self._repeat, self._lead)
         if self._sink.queued:  # push the file through the driver's queue
             while not self._is_complete():
                 yield FILLER
