@@ -8,7 +8,6 @@ scaled to ours, as the square of the ratio of the errors.
 import importlib
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -16,6 +15,7 @@ from gnuradio import eppm
 from gnuradio.eppm.channel.room.room import received
 from gnuradio.eppm.channel.room.tracing import DIRECT, PRECISION, Effort, error_of_shape
 from gnuradio.eppm.lab.coverage import MAP_PRECISION, survey
+from gnuradio.eppm.lab.sweep.workers import open_workers
 from harness import CORES, check, on_cores
 from numpy.typing import NDArray
 
@@ -76,9 +76,9 @@ def _map_row(room: eppm.Room, name: str, precision: float, aim: int) -> str:
         for at in spots
     ]
     _, error, theirs = np.mean(pairs, axis=0)
-    with ThreadPoolExecutor(1) as executor:
+    with open_workers(1, None) as workers:
         start = time.process_time()
-        survey(room, (GRID, GRID), Effort(None, precision), None, executor, lambda _: None)
+        survey(room, (GRID, GRID), Effort(None, precision), None, workers, lambda _: None)
         seconds = time.process_time() - start
     return _row(name, seconds, error, theirs * GRID**2, aim)
 

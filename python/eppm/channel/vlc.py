@@ -3,7 +3,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from .. import _native
 from ..checks import Floats, Numbers
@@ -12,17 +11,12 @@ from .budget import EFFICIENCY, WAVELENGTH, photoelectrons, thermal_electrons
 from .optics import Optics
 from .responses import ImpulseResponse
 from .room import Room
-from .taps import Taps
 from .units import Quantity, amount, number, positive
 
 # The paper's link: (11,5,2) at 200 Mbit/s, with 5e-16 J a bit, under 0.1 µW of room light.
 SLOT_RATE = 635.9e6
 PEAK_POWER = 0.22e-6
 BACKGROUND_POWER = 0.1e-6
-
-
-def room_taps(slot_time: float, **optics: Any) -> Taps:
-    return Optics(**optics).taps(slot_time)
 
 
 class vlc_channel(_native.poisson_channel):
