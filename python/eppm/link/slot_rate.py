@@ -4,9 +4,10 @@
 The recording is halved in rate again and again, so that one of its octaves has a few samples a
 slot. Lines in the spectrum of its edges suggest rates at once. In faint or smooth light there are
 none, and the receiver then tries every rate on two short stretches. A rate counts only when a
-header's CRC holds at it, so the search knows nothing of the air formats.
+header's CRC holds at it.
 """
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
@@ -16,16 +17,18 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native, checks
 from ..schemes.permutations import PermutationLike
 from .lamps import cancel_lamps
-from .modem.arrays import demodulate_packets
+from .modem.arrays import Packet, demodulate_packets
 from .modem.settings import SAMPLES_PER_SLOT, LinkScheme, receiver_arguments
 
 _Samples = NDArray[np.float32]
 _HeaderCounter = Callable[[_Samples, float], int]
+_Decoder = Callable[[_Samples, float], list[Packet]]
 
 _LOWEST_RATIO = 1.2  # Samples a slot.
 _OCTAVE = (2.8, 5.6)  # Ratios after halving: the main lobe then lies in the filter's passband.
 _STEP = 1.008  # Between the ratios that are tried; the receiver allows 0.5% each way.
 _SHORTEST_HEADER = 200  # Slots.
+_BRIEF = 4  # Bytes that air format 2 carries in the header itself.
 
 # Lengths in samples, which bound the time and the memory.
 _SPAN, _MOST_SPANS = 1 << 25, 4  # What is read at a time.
@@ -33,6 +36,7 @@ _LONG = 1 << 22  # What a suggested rate is tried on. It holds the longest packe
 _SHORT = 3 << 15  # What every rate is tried on. It holds the longest header.
 _SPECTRUM = 1 << 18
 _BLOCK = 4096  # Its variance is steady enough to show a packet at 0 dB.
+_NOISE_CHANGE = 0.35  # In the logarithm of that variance: five deviations of white noise's.
 
 
 class Recording(Protocol):
@@ -45,8 +49,34 @@ class Recording(Protocol):
 class _Octave(NamedTuple):
     samples: _Samples  # Without other lamps.
     factor: int  # The recording's samples in one of these.
-    lowest: float  # The ratios to try, in these samples.
-    highest: float
+    lowest: float  # The lowest ratio to try, in these samples.
+
+
+class _Octaves:
+    """A recording at each rate that could hold a header, each half of the one before."""
+
+    def __init__(self, samples: _Samples) -> None:
+        from scipy import signal
+
+        # 70 dB down from the new Nyquist frequency on, as a lamp's aliases would not be cancelled.
+        taps = signal.firwin(57, 0.425, window=("kaiser", 6.8)).astype(np.float32)
+        self._parts: list[_Samples] = []
+        self._cleaned: dict[int, _Octave] = {}
+        while True:
+            first = _first_change(samples, _LONG)
+            self._parts.append(samples[first : first + _LONG].copy())
+            too_slow = 2 ** len(self._parts) * _OCTAVE[0] > _native.MAX_SAMPLES_PER_SLOT
+            if too_slow or len(samples) < _SHORTEST_HEADER * _OCTAVE[1]:
+                break
+            samples = signal.resample_poly(samples, 1, 2, window=taps)
+        self.count = len(self._parts)
+
+    def after(self, halvings: int) -> _Octave:
+        if halvings not in self._cleaned:
+            cleaned, _ = cancel_lamps(self._parts[halvings], SAMPLES_PER_SLOT)
+            lowest = _OCTAVE[0] if halvings else _LOWEST_RATIO
+            self._cleaned[halvings] = _Octave(cleaned, 2**halvings, lowest)
+        return self._cleaned[halvings]
 
 
 def find_slot_rate(
@@ -59,7 +89,8 @@ def find_slot_rate(
     """The slots a second at which a header in the recording decodes, or None if there is none.
 
     It covers 1.2 to 10,000 samples a slot. Of a recording longer than 2**27 samples, it reads four
-    stretches, evenly spread.
+    stretches, evenly spread. Where only headers of air format 2 decode, and no payload, the rate
+    may be out by a power of two.
 
     Args:
         samples: one channel, of any gain, offset and polarity.
@@ -70,18 +101,14 @@ def find_slot_rate(
     checks.positive("sample_rate", sample_rate)
     codes = receiver_arguments(SAMPLES_PER_SLOT, scheme, permutation)[1:]
     headers = _native.HeaderCounter(*codes).count
+    decode = functools.partial(demodulate_packets, scheme=scheme, permutation=permutation)
     spans = min(_MOST_SPANS, -(-len(samples) // _SPAN))
     for first in np.linspace(0, max(0, len(samples) - _SPAN), spans).astype(int):
-        for octave, stretch, ratio in _trials(_usable(samples[first : first + _SPAN])):
-            if not headers(stretch, ratio):
-                continue
-            # A whole packet measures the clock to a few ppm.
-            ratio = _centred(stretch, ratio, headers)
-            packets = demodulate_packets(
-                octave.samples, ratio, scheme=scheme, permutation=permutation
-            )
-            ppm = float(np.median([each.clock_ppm for each in packets] or 0))
-            return sample_rate / (ratio * octave.factor) * (1 + ppm / 1e6)
+        octaves = _Octaves(_usable(samples[first : first + _SPAN]))
+        for octave, stretch, ratio in _trials(octaves):
+            if headers(stretch, ratio):
+                ratio = _centred(stretch, ratio, headers)
+                return sample_rate / _resolved(octaves, octave, ratio, headers, decode)
     return None
 
 
@@ -97,44 +124,47 @@ def _usable(samples: ArrayLike) -> _Samples:
     return values
 
 
-def _trials(samples: _Samples) -> Iterator[tuple[_Octave, _Samples, float]]:
+def _trials(octaves: _Octaves) -> Iterator[tuple[_Octave, _Samples, float]]:
     """Stretches, and a ratio to try on each: the suggested ones first, and then all."""
-    octaves = []
-    for octave in _octaves(samples):
-        octaves.append(octave)
+    for octave in map(octaves.after, reversed(range(octaves.count))):  # The slowest cost least.
         for ratio in _suggested_ratios(octave):
             yield octave, octave.samples, ratio
-    for octave in reversed(octaves):
-        start, change = octave.samples[:_SHORT], _first_change(octave.samples, _SHORT)
-        later = [octave.samples[change : change + _SHORT]] if change else []
-        count = np.log(octave.highest / octave.lowest) / np.log(_STEP)
-        for stretch in (start, *later):
-            for ratio in np.geomspace(octave.lowest, octave.highest, int(count) + 2):
-                yield octave, stretch, float(ratio)
+    for octave in map(octaves.after, range(octaves.count)):
+        count = np.log(_OCTAVE[1] / octave.lowest) / np.log(_STEP)
+        for first in sorted({0, _first_change(octave.samples, _SHORT)}):
+            for ratio in np.geomspace(octave.lowest, _OCTAVE[1], int(count) + 2):
+                yield octave, octave.samples[first : first + _SHORT], float(ratio)
 
 
-def _octaves(samples: _Samples) -> Iterator[_Octave]:
-    """The recording at each rate that could hold a header, slowest first, as those cost least."""
-    from scipy import signal
+def _resolved(
+    octaves: _Octaves, first: _Octave, ratio: float, headers: _HeaderCounter, decode: _Decoder
+) -> float:
+    """The recording's samples a slot, given a `ratio` at which a header decodes in `first`.
 
-    # 70 dB down from the new Nyquist frequency on, since a lamp's aliases would not be cancelled.
-    taps = signal.firwin(57, 0.425, window=("kaiser", 6.8)).astype(np.float32)
-    halvings = [samples]
-    while (
-        len(halvings[-1]) > _SHORTEST_HEADER * _OCTAVE[1]
-        and 2 ** len(halvings) * _OCTAVE[0] < _native.MAX_SAMPLES_PER_SLOT
-    ):
-        halvings.append(signal.resample_poly(halvings[-1], 1, 2, window=taps))
-    while halvings:
-        whole = halvings.pop()
-        first = _first_change(whole, _LONG)
-        cleaned, _ = cancel_lamps(whole[first : first + _LONG], SAMPLES_PER_SLOT)
-        lowest = _OCTAVE[0] if halvings else _least_ratio()
-        yield _Octave(cleaned, 2 ** len(halvings), lowest, _OCTAVE[1])
-
-
-def _least_ratio() -> float:
-    return max(_LOWEST_RATIO, _native.MIN_SAMPLES_PER_SLOT)
+    The chips of a header may be any power of two slots long, so only a payload tells the slots.
+    Failing that, the spectrum's line decides. A whole packet measures the clock to a few ppm.
+    """
+    halvings = first.factor.bit_length() - 1
+    order = [*range(halvings, -1, -1), *range(halvings + 1, octaves.count)]
+    trials = [(halvings, ratio)]
+    trials += [(each, ratio * 2.0**k) for each in order for k in (0, -1, -2, 1, 2)]
+    heights: dict[float, float] = {}
+    for number, tried in dict.fromkeys(trials):
+        octave = octaves.after(number)
+        if not octave.lowest / _STEP <= tried <= _OCTAVE[1] * _STEP:
+            continue
+        if not headers(octave.samples, tried):
+            continue
+        packets = decode(octave.samples, tried)
+        ppm = float(np.median([each.clock_ppm for each in packets] or 0))
+        found = tried * octave.factor / (1 + ppm / 1e6)
+        if any(each.air_format == 1 or len(each.payload) > _BRIEF for each in packets):
+            return found
+        lines = _suggested_ratios(octave)
+        heights[found] = max([lines[r] for r in lines if abs(r / tried - 1) < _STEP - 1] or [0])
+    # The slots' line has harmonics, which may be as clear. The chips' line is fainter.
+    clear = [found for found, height in heights.items() if height >= max(heights.values()) / 3]
+    return max(clear, default=ratio * first.factor)
 
 
 def _slot_means(samples: _Samples) -> _Samples:
@@ -154,44 +184,52 @@ def _first_change(samples: _Samples, length: int) -> int:
     variances = np.median(parts.var(axis=2), axis=1).astype(float)
     levels = np.log(variances + 1e-3 * variances.mean() + 1e-60)
     changes = np.abs(levels[2:] - levels[:-2])
+    if changes.max() < _NOISE_CHANGE:
+        return 0
     at = int(np.argmax(changes >= 0.7 * changes.max())) * _BLOCK
     return min(max(0, at - length // 8), len(samples) - length)
 
 
-def _suggested_ratios(octave: _Octave) -> list[float]:
-    """Ratios from the lines of the squared slope, which peaks at the slots' edges.
+def _suggested_ratios(octave: _Octave) -> dict[float, float]:
+    """Ratios from the lines of the squared slope, which peaks at the slots' edges, with heights.
 
     This is Oerder and Meyr's timing line ("Digital filter and square timing recovery", 1988).
     """
     first = _first_change(octave.samples, _SPECTRUM)
     x = octave.samples[first : first + _SPECTRUM].astype(float)
     if len(x) < _SHORTEST_HEADER:
-        return []
-    ratios = [1 / f for f in _lines((x[3:] + x[2:-1] - x[1:-2] - x[:-3]) ** 2)]
+        return {}
+    lines = _lines((x[3:] + x[2:-1] - x[1:-2] - x[:-3]) ** 2)
     if octave.lowest < _OCTAVE[0]:
         # Below two samples a slot, the line is an alias.
-        ratios += [1 / each for f in _lines(np.diff(x) ** 2) for each in (f, 1 - f)]
-    return [ratio for ratio in ratios if octave.lowest <= ratio <= octave.highest * _STEP]
+        for frequency, height in _lines(np.diff(x) ** 2).items():
+            lines |= {frequency: height, 1 - frequency: height}
+    return {
+        1 / frequency: height
+        for frequency, height in lines.items()
+        if octave.lowest / _STEP <= 1 / frequency <= _OCTAVE[1] * _STEP
+    }
 
 
-def _lines(values: NDArray[np.float64]) -> list[float]:
-    """The frequencies of the three clearest lines in the octaves' range, in cycles a sample."""
+def _lines(values: NDArray[np.float64]) -> dict[float, float]:
+    """The three clearest lines: frequencies in cycles a sample, and heights over the floor."""
     size = 1 << (len(values) - 1).bit_length()
     power = np.abs(np.fft.rfft(values - values.mean(), size)) ** 2
     bands = power[1:].reshape(16, -1)
     heights = (bands / (np.median(bands, axis=1, keepdims=True) + 1e-300)).ravel()
     frequencies = np.arange(1, len(power)) / size
     heights[frequencies < 1 - 1 / _LOWEST_RATIO - 0.01] = 0
-    found: list[float] = []
+    found: dict[float, float] = {}
     # Noise is 27 times its median in one bin of 1e8.
     while len(found) < 3 and heights.max() > 27:
-        found.append(float(frequencies[heights.argmax()]))
-        heights[np.abs(frequencies / found[-1] - 1) < _STEP - 1] = 0
+        frequency = float(frequencies[heights.argmax()])
+        found[frequency] = float(heights.max())
+        heights[np.abs(frequencies / frequency - 1) < _STEP - 1] = 0
     return found
 
 
 def _centred(stretch: _Samples, ratio: float, headers: _HeaderCounter) -> float:
     """The middle of the ratios near `ratio` at which the most headers decode."""
-    ratios = np.maximum(ratio * _STEP ** np.linspace(-2, 2, 17), _least_ratio())
+    ratios = ratio * _STEP ** np.linspace(-2, 2, 17)
     counts = np.array([headers(stretch[:_SPECTRUM], float(each)) for each in ratios])
     return float(np.median(ratios[counts == counts.max()])) if counts.any() else ratio

@@ -30,8 +30,9 @@ sample squared(sample z)
 
 } // namespace
 
-search::search(size_t steps, double reach, double most_drift)
-    : d_window(steps), d_bins_each_way(static_cast<size_t>(reach * bins_a_cycle * steps)),
+search::search(size_t steps, double reach, double most_drift, bool level)
+    : d_window(steps), d_level(level),
+      d_bins_each_way(static_cast<size_t>(reach * bins_a_cycle * steps)),
       d_drifts_each_way(std::lround(most_drift * steps * steps / drift_spacing)), d_steady(steps),
       d_squares(steps / 2), d_sums(steps / 4), d_turned(steps)
 {
@@ -83,18 +84,23 @@ search::peak search::strongest(const sample* y, band likely, bool with_line)
     const double noise = overlap * kernels::dot(floats, floats, size) + tiny;
 
     const size_t each_way = d_bins_each_way, count = d_heights.size();
-    const auto each_bin = [&](const sample* bins, auto keep) {
+    const auto each_bin = [&](const complexes& x, size_t length, auto keep) {
+        const sample* bins = complex_fft(x, length);
         for (size_t k = 0; k < each_way; ++k)
-            keep(d_heights[k], std::norm(bins[size - each_way + k]));
+            keep(d_heights[k], std::norm(bins[length - each_way + k]));
         for (size_t k = each_way; k < count; ++k)
             keep(d_heights[k], std::norm(bins[k - each_way]));
     };
-    each_bin(complex_fft(d_squares, size), [](float& height, float power) { height = power; });
+    if (d_level)
+        for (size_t i = 0; i < size; ++i)
+            d_turned[i] = d_window[i] * squared(y[i]);
+    each_bin(d_level ? d_turned : d_squares, d_level ? 2 * size : size,
+             [](float& height, float power) { height = power; });
     if (with_line) {
         for (size_t i = 0; i < size / 4; ++i)
             d_sums[i] =
                 d_window[4 * i + 2] * (y[4 * i] + y[4 * i + 1] + y[4 * i + 2] + y[4 * i + 3]);
-        each_bin(complex_fft(d_sums, size),
+        each_bin(d_sums, size,
                  [](float& height, float power) { height = std::max(height, power * power); });
     }
 
@@ -119,7 +125,8 @@ search::peak search::strongest(const sample* y, band likely, bool with_line)
     const double centre = likely.centre * per_cycle + each_way;
     const double reach = likely.reach * per_cycle + 2;
     const peak near = best_in(centre - reach, centre + reach);
-    return near.evidence >= anywhere.evidence ? near : anywhere;
+    return std::max(near.evidence, near.evidence * likely.favour) >= anywhere.evidence ? near
+                                                                                       : anywhere;
 }
 
 void search::measure(const sample* y, sighting& seen)

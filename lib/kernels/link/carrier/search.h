@@ -23,6 +23,7 @@ struct sighting {
 //! Frequencies within `reach` of `centre`. A reach below zero holds none.
 struct band {
     double centre = 0, reach = -1;
+    double favour = 1; //!< A peak within the band wins against one that is up to this much higher.
 };
 
 //! Finds a carrier in frames of one length, whether or not it has a line of its own.
@@ -35,7 +36,8 @@ class search
 public:
     //! Frames have `steps` samples, a power of two. The frequency is within ± `reach`, which is
     //! below 1/8, and the drift within ± `most_drift`, in cycles a step squared.
-    search(size_t steps, double reach, double most_drift);
+    //! With `level`, lines keep their heights across the band, which takes half as long again.
+    search(size_t steps, double reach, double most_drift, bool level);
 
     size_t steps() const { return d_window.size(); }
 
@@ -55,6 +57,7 @@ private:
     void measure(const std::complex<float>* y, sighting& seen);
 
     std::vector<float> d_window, d_heights;
+    bool d_level;
     size_t d_bins_each_way, d_drifts_each_way;
     complexes d_steady, d_squares, d_sums, d_turned;
 };

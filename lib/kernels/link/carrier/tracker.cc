@@ -12,6 +12,12 @@ namespace
 constexpr int64_t longest_frame = 32768; // Steps.
 constexpr size_t most_drifts = 300;      // Keeps the search ten times faster than real time.
 
+// Dimmed light is a train of pulses, whose square has a comb of lines of nearly one height. Only a
+// longer frame sees enough irregularity to pick the true one, so the third is always examined, and
+// shorter ones favour its frequency.
+constexpr size_t arbiter = 2;
+constexpr double arbiters_favour = 1.5;
+
 // Log-odds. A false sighting can flip the light's sign within a packet, so it must be this rare.
 constexpr double certain = 12;
 constexpr double plausible = 1; // Better than a guess, where nothing is certain.
@@ -26,10 +32,11 @@ std::complex<double> direction(std::complex<double> z) { return z / (std::abs(z)
 tracker::tracker(double reach, double most_drift) : d_most_drift(most_drift)
 {
     for (size_t steps = 2 * stretch; steps <= longest_frame; steps *= 4) {
-        search finder(steps, reach, most_drift);
+        search finder(steps, reach, most_drift, d_scales.size() == arbiter);
         if (d_scales.empty() || finder.drifts() <= most_drifts)
             d_scales.push_back({std::move(finder), -1, 0, {}});
     }
+    d_arbiter = std::min(arbiter, d_scales.size() - 1);
 }
 
 void tracker::append(const complexes& y)
@@ -43,6 +50,8 @@ void tracker::append(const complexes& y)
 
 std::optional<course> tracker::next(bool ended)
 {
+    if (!look(d_scales[d_arbiter], ended))
+        return std::nullopt;
     const scale *chosen = nullptr, *likeliest = &d_scales[0];
     for (scale& each : d_scales) {
         if (!look(each, ended))
@@ -91,8 +100,10 @@ bool tracker::look(scale& each, bool ended)
         first = end - steps;
     }
     const int64_t middle = each.middle = first + steps / 2;
-    const band likely =
-        d_frequency ? band{*d_frequency, d_most_drift * std::abs(middle - d_seen_at)} : band{};
+    band likely;
+    if (d_frequency)
+        likely = {*d_frequency, d_most_drift * std::abs(middle - d_seen_at),
+                  &each < &d_scales[d_arbiter] ? arbiters_favour : 1};
     const sighting& seen = each.seen = each.finder.examine(&d_steps[first - d_first], likely);
     each.frame = frame;
     if (seen.evidence <= certain)

@@ -50,7 +50,8 @@ private:
     course course_from(const scale& each) const;
 
     double d_most_drift;
-    std::vector<scale> d_scales;
+    std::vector<scale> d_scales; // Shortest first.
+    size_t d_arbiter;            // The scale that settles the frequency.
     complexes d_steps;
     int64_t d_first = 0; // The number of d_steps[0].
     int64_t d_now = 0;   // The next stretch's first step.

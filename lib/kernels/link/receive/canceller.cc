@@ -21,11 +21,16 @@ constexpr size_t largest_frame = 1 << 22; // Samples, unless four windows are mo
 constexpr size_t check_chunks = 16 * window_chunks;
 constexpr size_t most_patience = 128;  // Frames.
 constexpr size_t quiet_samples = 1024; // Half of a burst's usual padding.
+constexpr size_t dark_step = 512;      // Samples between two looks for it within a long chunk.
 constexpr size_t loud_chunks = 4;      // What quiet is compared with.
 
 // The link's own periodic light, idle or compensation, varies no more than its packets do. So a
 // lamp that comes after packets must be this much stronger than they are.
 constexpr double over_link = 2;
+
+// What is left of a remembered power after each check. Half is gone in 3 s at 12 kslot/s, but only
+// in an hour while the light may be the link's idle.
+constexpr double forgetting = 0.9, idle_forgetting = 0.9999;
 
 double checked_ratio(double ratio)
 {
@@ -50,7 +55,8 @@ void canceller::push(const float* samples, size_t count, floats& out, const fram
     if (d_ended && count > 0)
         *this = canceller(d_ratio);
     while (count > 0) {
-        const size_t taken = std::min(count, d_chunk - d_filled);
+        const size_t taken =
+            std::min({count, d_chunk - d_filled, dark_step - d_filled % dark_step});
         d_samples.insert(d_samples.end(), samples, samples + taken);
         d_held += taken;
         d_fresh += taken;
@@ -60,6 +66,10 @@ void canceller::push(const float* samples, size_t count, floats& out, const fram
         count -= taken;
         if ((d_filled += taken) == d_chunk)
             end_chunk(out, in_frame);
+        else if (d_filled % dark_step == 0 && went_dark()) {
+            d_state = state::passing;
+            release(out);
+        }
     }
 }
 
@@ -136,22 +146,34 @@ bool canceller::went_quiet() const
     return d_held >= quiet_chunks * d_chunk && fell_by(4, quiet_chunks);
 }
 
+//! The same within a chunk that is longer than the padding, which must then be free of noise.
+bool canceller::went_dark() const
+{
+    const auto end = d_samples.end();
+    return d_held >= quiet_samples && lamps().empty() &&
+           std::equal(end - quiet_samples, end - 1, end - quiet_samples + 1);
+}
+
 //! Decides from the latest window whether to start cancelling.
 void canceller::check(const frame_test& in_frame)
 {
     const float* window = &d_samples[d_samples.size() - d_window];
     verdict seen = survey(window);
-    if (seen != verdict::random && in_frame && in_frame()) {
-        d_link_power = std::max(d_link_power, moments_of(window, d_window).variance);
+    if (seen == verdict::random)
+        d_dismissed *= forgetting;
+    else if (in_frame && in_frame())
         seen = verdict::random;
-    }
+    else if (moments_of(window, d_window).variance < 4 * d_dismissed)
+        seen = verdict::periodic;
     // A weak lamp is told from idle light in the past frame, ever less often while there is none.
     if (seen == verdict::periodic && d_fresh > d_patience) {
         latest_frame_cleaned(true);
         d_patience = std::clamp(2 * d_patience, d_frame / 4, most_patience * d_frame);
     }
     d_state = seen == verdict::suspect || !lamps().empty() ? state::cancelling : state::passing;
-    d_until_check = check_chunks;
+    d_until_check = seen == verdict::periodic
+                        ? std::clamp(d_patience / d_chunk, window_chunks + 1, check_chunks)
+                        : check_chunks;
     d_loudest = 0;
 }
 
@@ -161,9 +183,8 @@ canceller::verdict canceller::survey(const float* window)
     const auto power = lamps::split_power(window, d_window, std::max(least_slot, d_ratio));
     // Random slots seem to repeat by up to a third.
     const bool periodic = power.predictable > 0.7 * power.random;
-    // The link's power is forgotten in seconds, but far more slowly while this may be its idle.
     const bool idle = periodic && power.predictable > d_link_power / 8;
-    d_link_power *= idle ? 0.9999 : 0.9;
+    d_link_power *= idle ? idle_forgetting : forgetting;
     if (periodic && power.predictable > over_link * d_link_power)
         return verdict::suspect;
     d_link_power = std::max(d_link_power, power.random);
@@ -181,6 +202,7 @@ floats canceller::latest_frame_cleaned(bool seek_new)
 //! Cleans the latest frame, and gives out all that is held but the last `keep` samples.
 void canceller::cancel(size_t keep, floats& out, const frame_test& in_frame)
 {
+    const bool had_lamps = !lamps().empty();
     const floats frame = latest_frame_cleaned(!(in_frame && in_frame()));
     out.insert(out.end(), frame.end() - d_held, frame.end() - keep);
     d_held = keep;
@@ -188,9 +210,18 @@ void canceller::cancel(size_t keep, floats& out, const frame_test& in_frame)
     for (size_t first = 0; first + d_window <= frame.size(); first += d_window / 2)
         if (first == 0 || moments_of(&frame[first], d_window).variance > 1.25 * d_link_power)
             survey(&frame[first]);
-    if (lamps().empty()) {
-        d_state = state::passing;
-        release(out);
+    if (!lamps().empty()) {
+        d_dismissed = 0;
+        d_patience = 0;
+        return;
+    }
+    d_state = state::passing;
+    d_until_check = 1;
+    release(out);
+    // A lamp that was lost may only have changed. Other light is not waited for a second time.
+    if (!had_lamps) {
+        d_dismissed = moments_of(frame.data(), frame.size()).variance;
+        d_patience = d_frame / 4;
     }
 }
 

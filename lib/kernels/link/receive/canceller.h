@@ -54,6 +54,7 @@ private:
     void end_chunk(std::vector<float>& out, const frame_test& in_frame);
     bool fell_by(double ratio, size_t quiet_chunks) const;
     bool went_quiet() const;
+    bool went_dark() const;
     void check(const frame_test& in_frame);
     verdict survey(const float* window);
     std::vector<float> latest_frame_cleaned(bool seek_new);
@@ -72,6 +73,7 @@ private:
     double d_mean = 0;              // Of the latest chunk.
     double d_link_power = 0;        // The highest variance of random light, slowly forgotten.
     double d_loudest = 0;           // The highest variance of a chunk since a check was called.
+    double d_dismissed = 0;         // The variance of light that was held in vain.
     size_t d_fresh = 0;             // Samples since the latest frame.
     size_t d_patience = 0;          // Samples between two looks for a weak lamp.
     bool d_ended = false;

@@ -300,8 +300,7 @@ double lamp_fit::wander() const
 {
     doubles frequencies = lit_frequencies();
     frequencies.push_back(d_model.frequency);
-    const auto [lowest, highest] = std::minmax_element(frequencies.begin(), frequencies.end());
-    return (*highest - *lowest) / d_model.frequency;
+    return (quantile(frequencies, 0.9) - quantile(frequencies, 0.1)) / d_model.frequency;
 }
 
 bool lamp_fit::switched() const

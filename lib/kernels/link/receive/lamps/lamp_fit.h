@@ -41,7 +41,7 @@ public:
     double quietest() const;
     double loudest() const;
 
-    //! The range of the frequency within the frame, as a share of it.
+    //! The range of the frequency over the middle 80% of the cells, as a share of it.
     double wander() const;
 
     //! Whether the lamp was off in some cells, which are then left alone.

@@ -14,7 +14,7 @@ constexpr size_t most_lamps = 4;
 constexpr size_t most_looks = 16;       // Families of lines that a search considers.
 constexpr size_t most_attempts = 2;     // Fits that may fail before a search is given up.
 constexpr double shortest_packet = 300; // Slots. Light with a longer period may be packets.
-constexpr double most_wander = 0.03;    // Of the frequency within a frame; lamps keep to 0.001.
+constexpr double most_wander = 0.015;   // Of the frequency within a frame; lamps keep to 0.001.
 constexpr double contrast = 2.5;        // Of the variance in a packet to that in a gap.
 constexpr double dominant = 4; // The link's light never varies this much more than a preamble.
 
