@@ -12,13 +12,13 @@ import numpy as np
 from gnuradio import blocks, eppm, gr
 from harness import Row, check, compare, copying, in_flowgraph, timed
 from numpy.typing import NDArray
-from sensitivity import snr_at_10_percent
 
 lamp_light = importlib.import_module("lamp_light")
 radio_model = importlib.import_module("radio_model")
 
 SAMPLES = 10_000_000
 NOISE = 0.25  # an SNR of 10 dB
+STEP_DB = 0.5
 SET_UPS = {"Bias tee": None, "Up-converter": 0}
 # Each mode's bytes in a packet, a first guess at its SNR in dB, and its arguments.
 MODES: dict[str, tuple[int, float, dict[str, Any]]] = {
@@ -74,6 +74,16 @@ def front_rows() -> Iterator[Row]:
     )
 
 
+def _snr_at_10_percent(loss: Callable[[float], float], snr_db: float) -> float:
+    """Steps from `snr_db` to the two SNRs around a loss of 10%, and interpolates."""
+    lost = loss(snr_db)
+    step = STEP_DB if lost > 0.1 else -STEP_DB
+    while ((following := loss(snr_db + step)) > 0.1) == (lost > 0.1):
+        snr_db, lost = snr_db + step, following
+        check(abs(snr_db) < 60, "packets arrive at some SNR")
+    return snr_db + step * (lost - 0.1) / (lost - following)
+
+
 def carrier_loss(radios: Any, mode: str, packets: int) -> tuple[float, float]:
     """The SNRs in dB at 10% loss, given the phase and with `carrier_demodulator`."""
     length, guess, options = MODES[mode]
@@ -83,9 +93,9 @@ def carrier_loss(radios: Any, mode: str, packets: int) -> tuple[float, float]:
     def loss(pick: Callable[..., NDArray[np.float32]], snr_db: float) -> float:
         return 1 - len(_delivered(pick(*bursts.received(snr_db)))) / packets
 
-    ideal = snr_at_10_percent(functools.partial(loss, lambda _, light: light), guess)
+    ideal = _snr_at_10_percent(functools.partial(loss, lambda _, light: light), guess)
     ours = functools.partial(loss, lambda samples, _: radios.demodulate(samples))
-    return ideal, snr_at_10_percent(ours, ideal)
+    return ideal, _snr_at_10_percent(ours, ideal)
 
 
 def main() -> None:
