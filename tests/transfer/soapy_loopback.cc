@@ -121,6 +121,13 @@ public:
         return {};
     }
 
+    SoapySDR::Range getGainRange(int direction, size_t channel) const override
+    {
+        if (d_name == "lime")
+            return {-12, direction == SOAPY_SDR_TX ? 64.0 : 61.0};
+        return SoapySDR::Device::getGainRange(direction, channel);
+    }
+
     void setGain(int direction, size_t channel, double gain) override
     {
         if (!hasGainMode(direction, channel) || !d_automatic)

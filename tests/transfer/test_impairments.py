@@ -32,19 +32,18 @@ def lamp(path, seconds, count, rate):
 
 
 @pytest.fixture
-def sent(cli, message):
-    assert cli("send", "in", "--to", "tx.wav").returncode == 0
+def sent(here, message):
+    here("send in --to tx.wav")
     info = soundfile.info("tx.wav")
     assert (info.samplerate, info.channels) == (48_000, 1)
     assert np.abs(soundfile.read("tx.wav")[0]).max() < 1
     return message
 
 
-def receive(cli, sent, name="rx.wav"):
-    result = cli("receive", name, "--out", "out")
-    assert result.returncode == 0, result.stderr
+def receive(here, sent, name="rx.wav"):
+    report = here(f"receive {name} --out out")
     assert Path("out").read_bytes() == sent
-    return result.stdout
+    return report
 
 
 @pytest.mark.parametrize(
@@ -55,7 +54,7 @@ def receive(cli, sent, name="rx.wav"):
         ("Soraa_Healthy", -1000, 44_100, 2, "PCM_16"),
     ],
 )
-def test_everything_together(cli, sent, data, flicker, ppm, rate, side, encoding):
+def test_everything_together(here, sent, data, flicker, ppm, rate, side, encoding):
     speed = 1 + ppm * 1e-6
     sox(f"tx.wav -e float line.wav vol -0.5 pad 0.3217 0.1 speed {speed} {FILTERS} rate {rate}")
     signal = soundfile.read("line.wav")[0]
@@ -65,16 +64,16 @@ def test_everything_together(cli, sent, data, flicker, ppm, rate, side, encoding
     loud = noise + 0.3 * np.sin(2 * np.pi * 50 * np.arange(len(light)) / rate)
     sides = [FAINT * light, loud] if side == 1 else [loud, FAINT * light]
     soundfile.write("rx.wav", np.transpose(sides), rate, encoding)
-    report = receive(cli, sent)
+    report = receive(here, sent)
     assert f"inverted, channel {side}" in report
     assert int(re.search(r"clock (\S+) ppm", report)[1]) == pytest.approx(ppm, abs=50)
 
 
-def test_smart_bulb(cli, sent, data):
+def test_smart_bulb(here, sent, data):
     signal, rate = soundfile.read("tx.wav")
     bulb = lamp(data / "flicker" / "Hue_Color_Day.csv", 0.002, len(signal), rate)
     soundfile.write("rx.wav", (signal + bulb * np.ptp(signal) / 2) / 2, rate)
-    receive(cli, sent)
+    receive(here, sent)
 
 
 def test_a_pwm_lamp_is_reported(here, message):
@@ -100,16 +99,14 @@ def test_a_pwm_lamp_is_reported(here, message):
         ("rx.wav", "rate 16000"),
     ],
 )
-def test_sox_alone(cli, sent, name, effects):
+def test_sox_alone(here, sent, name, effects):
     sox(f"tx.wav -b 16 {name} {effects}")
-    receive(cli, sent, name)
+    receive(here, sent, name)
 
 
-def test_a_real_photodiode_gives_no_file(cli, message, data):
+def test_a_real_photodiode_gives_no_file(here, message, data):
     shutil.copy(data / "photodiode" / "bpw34_u3f.flac", "diode.flac")
     sox("diode.flac rx.wav rate 48000")
     for name in ("diode.flac", "rx.wav"):
-        result = cli("receive", name, "--out", "out")
-        assert result.returncode == 1
-        assert "no packets" in result.stderr
+        assert "no packets" in here(f"receive {name} --out out", status=1)
     assert not list(Path().glob("out*"))

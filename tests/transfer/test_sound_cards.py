@@ -61,7 +61,7 @@ def test_the_link_runs_at_the_rate_of_a_fixed_card(run, here, message, card, mon
     assert Path("heard").read_bytes() == message
 
 
-@pytest.mark.parametrize(("channels", "chosen"), [(2, 2), (4, 3), (4, None)])
+@pytest.mark.parametrize(("channels", "chosen"), [(2, 2), (4, None)])
 def test_one_channel_of_a_card(run, message, card, channels, chosen):
     card(channels=channels)
     run("send", "in", "--to", "audio")

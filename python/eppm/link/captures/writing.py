@@ -111,7 +111,8 @@ def output_for(path: FilePath, format: str | None = None, iq: bool = False) -> O
         if not atomic.is_device(target):
             raise ValueError(
                 f"{target}: give a file name that ends in one of {', '.join(_HOLDS)}, .f32, .s16, "
-                ".cu8, .cs8, .cs16 or .cf32, or give --format"
+                ".cu8, .cs8, .cs16 or .cf32, or give --format; "
+                "a device is audio, uhd, soapy:ARGS or zmq:PORT"
             )
         container = ".wav"
     if not stored:
