@@ -21,9 +21,9 @@ def run(folder, *words):
     done = subprocess.run(
         words, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
     )
-    assert done.returncode == 0 and not re.search(":error:|Traceback", done.stdout + done.stderr), (
-        done
-    )
+    # A file transfer that is stopped early rightly reports what is missing.
+    complaint = re.search(":error: (?!missing)|Traceback", done.stdout + done.stderr)
+    assert done.returncode == 0 and not complaint, done
     return done.stdout
 
 

@@ -3,6 +3,7 @@
 // so that the sanitizers see any read or write past an end.
 #include "kernels/channel/channel.h"
 #include "kernels/likelihood/decoder.h"
+#include "kernels/schemes/error_tally.h"
 #include "kernels/schemes/overlap.h"
 #include "kernels/schemes/permute.h"
 #include "kernels/schemes/radix.h"
@@ -113,6 +114,36 @@ void check_likelihood(const scheme::sptr& shared, size_t n, const light_path& pa
            "wild counts give a bad symbol");
 }
 
+//! The channel is changed again and again, at any slot: no symbol may be lost or made up.
+void check_changing_channel(const scheme::sptr& sent, int survivors)
+{
+    likelihood_decoder decoder(sent, {{1}, 0, {}, {}}, {10, 1}, survivors);
+    size_t slots = 0, written = 0;
+    for (int change = 0; change < 40; change++) {
+        floats taps(1 + generator() % 20);
+        for (float& tap : taps)
+            tap = static_cast<float>(1 + generator() % 9);
+        decoder.set_channel(taps, generator() % taps.size(), {1.0 + generator() % 99, 1});
+        const floats counts(1 + generator() % 30, 50.0f);
+        symbols out(decoder.max_output(counts.size()));
+        written += decoder.push(counts.data(), counts.size(), out.data());
+        slots += counts.size();
+    }
+    decoder.set_channel({1, 1}, 1, {5, 5});
+    symbols rest(decoder.max_output(0));
+    expect(written + decoder.finish(rest.data()) == slots / sent->length(),
+           "a change of channel changes the count of symbols");
+}
+
+void check_tally(const scheme& sent, size_t n, int group)
+{
+    error_tally tally(sent.size(), group, 5);
+    for (int32_t symbol : random_symbols(sent, n))
+        tally.add(symbol, (symbol + 1) % sent.size());
+    expect(tally.total().symbol_errors == n && tally.recent().symbols == std::min<size_t>(n, 5),
+           "the tally is wrong");
+}
+
 void check_radix(const scheme& sent, size_t n, int group)
 {
     std::vector<uint8_t> bytes(n);
@@ -182,6 +213,7 @@ int main()
             for (const auto& sent : schemes()) {
                 check_correlator_chain(*sent, n, 1 + n % 5);
                 check_radix(*sent, n, 1 + n % 3 * 20);
+                check_tally(*sent, n, 1 + n % 3 * 20);
                 for (const auto& path : paths)
                     if (sent->size() < 100)
                         check_likelihood(sent, n, path, 1 + n % 2 * 2);
@@ -189,6 +221,13 @@ int main()
             check_leds(n);
         }
         check_correlator_chain(*paley(1019), 17, 2);
+        check_correlator_chain(*paley(47), 1100, 1);
+        const auto many = std::make_shared<multilevel>(paley(7), 5, "II");
+        for (int survivors : {1, 3}) {
+            check_likelihood(many, 33, paths[2], survivors);
+            for (const auto& sent : {scheme::sptr(many), scheme::sptr(std::make_shared<pam>(4))})
+                check_changing_channel(sent, survivors);
+        }
     }
     std::cout << checks << " checks on " << simd_targets().size() << " targets\n";
 }

@@ -65,6 +65,15 @@ private:
     HWY_INLINE float* ring(size_t index) const { return d_data + index * d_stride; }
     HWY_INLINE size_t wrap(size_t j) const { return j < d_q ? j : j - d_q; }
 
+    // The compiler must not see the sum, or it gives each load an index register, and Intel's
+    // processors then take two operations for each addition.
+    HWY_INLINE const float* element(size_t index) const
+    {
+        const float* at = d_data + index * lanes;
+        asm("" : "+r"(at));
+        return at;
+    }
+
     static HWY_INLINE hn::Vec<D> load(const float* from, size_t i)
     {
         return hn::BitCast(D(), hn::Load(df, from + i * lanes));
@@ -92,12 +101,12 @@ private:
         hn::Vec<D> sums[width];
         const uint32_t* start = d_plan.starts.data() + j / run * d_plan.terms;
         const uint32_t* const end = start + d_plan.terms;
-        const float* from = d_data + *start * lanes;
+        const float* from = element(*start);
 #pragma GCC unroll 8
         for (size_t i = 0; i < width; i++)
             sums[i] = load(from, i);
         while (++start != end) {
-            from = d_data + *start * lanes;
+            from = element(*start);
 #pragma GCC unroll 8
             for (size_t i = 0; i < width; i++)
                 sums[i] += load(from, i);
