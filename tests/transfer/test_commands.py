@@ -164,6 +164,15 @@ def test_a_failure_is_drawn_and_a_success_is_not(here, message):
     assert Path("seen.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize("rate", ["48k", "1G"])
+def test_the_picture_is_of_the_samples_once(here, message, monkeypatch, rate):
+    drawn = []
+    monkeypatch.setattr("gnuradio.eppm.lab.plots.bench.draw_capture", lambda *a: drawn.append(a))
+    (noise := np.random.default_rng(1).normal(size=2000).astype("<f4")).tofile("rx.f32")
+    here(f"receive rx.f32 --out out --plot seen.png --sample-rate {rate}", status=1)
+    np.testing.assert_array_equal(drawn[0][0], noise)
+
+
 def test_a_bit_rate_says_what_the_receiver_needs(here, message):
     told = re.search(r"receive with (.*)", here("send in --to tx.wav --bit-rate 20k"))[1]
     assert "found" not in here(f"receive tx.wav --out out {told}")

@@ -76,8 +76,9 @@ def test_one_channel_of_a_card(run, message, card, channels, chosen):
 def test_a_card_that_wakes_late_loses_nothing_in_air_format_2(run, here, message, card):
     card()
     run("send", "in", "--to", "audio", "--air-format", 2)
-    played(2)[7000:, 0].tofile("rx.s32")
-    here("receive rx.s32 --out out")
+    light = played(2)[7000:, 0] / 2**31
+    np.random.default_rng(9).normal(light, 0.02).astype("<f4").tofile("rx.f32")
+    here("receive rx.f32 --out out")
     assert Path("out").read_bytes() == message
 
 

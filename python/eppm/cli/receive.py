@@ -101,9 +101,7 @@ class _Reception:
                 raise
             mode = self._mode(self._source.sample_rate / SAMPLES_PER_SLOT)  # for its options
         else:
-            watched = again is None or self._args.plot
-            heard = self._seen.behind(self._source) if watched else self._source
-            if not self._listen(heard, mode) and again:
+            if not self._listen(self._watched(self._source), mode) and again:
                 return
         if self._assembler.whole:
             return
@@ -143,6 +141,11 @@ class _Reception:
         else:
             self._report(f"drew channel {channel} into {self._args.plot}")
 
+    def _watched(self, source: Source) -> Source:
+        """On the first pass, keep a stretch of the samples if one may be needed."""
+        needed = source.again is None or self._args.plot
+        return self._seen.behind(source) if needed and self._tried is None else source
+
     def _mode(self, slot_rate: float | None) -> mode_options.ReceiveMode:
         args = argparse.Namespace(**vars(self._args) | {"slot_rate": slot_rate})
         return mode_options.receiving(args, self._usual_rate, self._source.sample_rate)
@@ -169,7 +172,7 @@ class _Reception:
         else:
             with status_line(lambda: "looking for the slot rate", self._args.quiet) as update:
                 parts = (
-                    scanned(source.again(self._settings), self._seen, update)
+                    scanned(self._watched(source.again(self._settings)), update)
                     if source.again
                     else (each for each in self._seen.kept())
                 )

@@ -38,7 +38,7 @@ class Liveliest(gr.sync_block):
         taps = [(port, (self, number)) for number, port in enumerate(source.ports.values())]
         return replace(source, chains=[*source.chains, *taps])
 
-    def work(self, inputs: Any, _outputs: Any = None) -> int:
+    def work(self, inputs: list[Samples], _outputs: list[Samples]) -> int:
         """Take in some of the samples, an array for each channel, and return how many."""
         count = min(len(inputs[0]), self._rows.shape[1] - self._filled)
         for row, samples in zip(self._rows, inputs, strict=True):
@@ -47,11 +47,6 @@ class Liveliest(gr.sync_block):
         if self._filled == self._rows.shape[1]:
             self._compare()
         return count
-
-    def add(self, rows: Samples) -> None:
-        """Take in all of `rows`, one for each channel."""
-        while rows.size:
-            rows = rows[:, self.work(rows) :]
 
     def kept(self) -> list[Samples]:
         """Return each channel's stretch, once the samples have ended."""
@@ -65,16 +60,10 @@ class Liveliest(gr.sync_block):
         self._filled = 0
 
 
-def scanned(
-    source: Source, seen: Liveliest, on_progress: Callable[[], None]
-) -> Generator[Samples, None, None]:
-    """Yield long stretches of each channel of `source`, and show them all to `seen`.
-
-    `on_progress` is called before each.
-    """
+def scanned(source: Source, on_progress: Callable[[], None]) -> Generator[Samples, None, None]:
+    """Yield long stretches of each channel of `source`, calling `on_progress` before each."""
     with closing(stretches(source, _SEARCHED_SAMPLES // len(source.ports))) as parts:
         for part in parts:
-            seen.add(part.T)
             for samples in part.T:
                 on_progress()
                 yield samples
