@@ -27,7 +27,7 @@ from .transfer_options import positive
 _LARGEST_PIECE = _native.MAX_PAYLOAD - HEADER_BYTES
 _PULSE_SAMPLES = _native.PacketSettings.least_pulse_samples
 _BURST_PADDING = 2048  # Samples: packet_tx's own default.
-_STEADY_SLOT_RATE = 250e3  # From here up, air format 2 does not flicker.
+STEADY_SLOT_RATE = 250e3  # From here up, air format 2 does not flicker.
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,8 @@ def _interleaving(text: str | None) -> dict[str, Any]:
     return {"permutation": permutation} | ({} if code is None else {"scheme": code})
 
 
-def _check_rates(sample_rate: float, slot_rate: float, least: float, hint: str = "") -> None:
+def check_rates(sample_rate: float, slot_rate: float, least: float, hint: str = "") -> None:
+    """Refuse rates, in S/s and slots/s, with fewer samples a slot than `least`, or too many."""
     if not least <= sample_rate / slot_rate <= _native.MAX_SAMPLES_PER_SLOT:
         raise ValueError(
             f"no packets fit {sample_rate:,.0f} S/s at {slot_rate:,.0f} slots/s: a slot needs "
@@ -217,7 +218,7 @@ def _for_bit_rate(args: argparse.Namespace, usual_rate: float, sample_rate: floa
     # Around a carrier, the front end has been opened for one slot rate already.
     fixed = args.slot_rate or getattr(args, "carrier", None) is not None
     if fixed:
-        _check_rates(sample_rate, _slot_rate(args, usual_rate), 1)
+        check_rates(sample_rate, _slot_rate(args, usual_rate), 1)
     transmitter = light(args) | _given(args, "predistortion")
     modulate_packets([], **transmitter)  # It checks them.
     choice = most_robust(
@@ -251,10 +252,10 @@ def _by_flags(args: argparse.Namespace, usual_rate: float, sample_rate: float) -
     settings = _settings(options)
     if settings.air_format == 1:
         least = _native.MIN_SAMPLES_PER_SLOT
-        _check_rates(sample_rate, slot_rate, least, ", or from 1 with --air-format 2")
+        check_rates(sample_rate, slot_rate, least, ", or from 1 with --air-format 2")
     else:
         least = min(1, _PULSE_SAMPLES / args.overlap) if settings.led_pulse else 1
-        _check_rates(sample_rate, slot_rate, least)
+        check_rates(sample_rate, slot_rate, least)
 
     if args.packet_size is not None:
         size = checks.whole("--packet-size", args.packet_size, 1, _LARGEST_PIECE)
@@ -279,7 +280,7 @@ def _warn_of_flicker(args: argparse.Namespace, mode: SendMode, sample_rate: floa
     remedies = ["leave out --burst"] * args.burst
     if _settings(mode.options).air_format == 1:
         remedies.append("use --air-format 2")
-    if mode.slot_rate < _STEADY_SLOT_RATE:
+    if mode.slot_rate < STEADY_SLOT_RATE:
         remedies.append("send at 250 kslot/s or more")
     warnings.warn(
         f"on a DC-coupled driver this would flicker: SVM is {flicker.svm:.2f} (limit {MOST_SVM}), "
@@ -300,5 +301,5 @@ def sending(args: argparse.Namespace, usual_rate: float, sample_rate: float) -> 
 def receiving(args: argparse.Namespace, usual_rate: float, sample_rate: float) -> ReceiveMode:
     """Return the mode for a source of `sample_rate` S/s, or raise ValueError."""
     slot_rate = _slot_rate(args, usual_rate)
-    _check_rates(sample_rate, slot_rate, _PULSE_SAMPLES / _native.MAX_PACKET_OVERLAP)
+    check_rates(sample_rate, slot_rate, _PULSE_SAMPLES / _native.MAX_PACKET_OVERLAP)
     return ReceiveMode(slot_rate, _interleaving(args.interleaver))

@@ -11,7 +11,7 @@ namespace gr::eppm::link
 {
 
 using kernels::affine, kernels::all_within, kernels::dot, kernels::limited, kernels::mean;
-using kernels::resample, kernels::whole_vectors;
+using kernels::whole_vectors;
 
 using bytes = std::vector<uint8_t>;
 using floats = std::vector<float>;

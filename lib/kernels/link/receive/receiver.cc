@@ -20,6 +20,8 @@ constexpr size_t piece_samples = 16384; // Taken in at a time, to stay in the ca
 // the work; the oldest gives way.
 constexpr size_t max_frames = 4;
 
+std::vector<const air_format*> formats() { return {&air_format_1(), &air_format_2()}; }
+
 } // namespace
 
 receiver::receiver(double samples_per_slot, code_book codes)
@@ -31,13 +33,13 @@ receiver::receiver(double samples_per_slot, code_book codes)
 
 void receiver::begin_stream()
 {
-    const std::vector<const air_format*> formats{&air_format_1(), &air_format_2()};
     d_sanitiser = {};
     d_input.clear();
-    d_detector = std::make_unique<detector>(d_input, d_ratio, formats);
+    d_detector = std::make_unique<detector>(d_input, d_ratio, formats(), 0);
+    d_alone_until = 0;
     d_candidates.clear();
     d_synchronisers.clear();
-    for (const air_format* format : formats)
+    for (const air_format* format : formats())
         d_synchronisers.emplace(format, *format);
     d_latest.reset();
     d_frames.clear();
@@ -47,8 +49,8 @@ std::vector<packet> receiver::push(const float* samples, size_t count)
 {
     std::vector<packet> out;
     for (size_t first = 0; first < count; first += piece_samples) {
-        d_sanitiser.apply(samples + first, std::min(piece_samples, count - first), d_usable);
-        d_canceller.push(d_usable.data(), d_usable.size(), d_cleaned,
+        const size_t length = std::min(piece_samples, count - first);
+        d_canceller.push(d_sanitiser.apply(samples + first, length), length, d_cleaned,
                          [&] { return catch_up(out); });
         catch_up(out);
     }
@@ -74,13 +76,35 @@ std::vector<packet> receiver::finish()
 //! Works through the cleaned samples, and returns whether they end within a frame.
 bool receiver::catch_up(std::vector<packet>& out)
 {
-    d_input.append(d_cleaned);
+    // Short steps let the detector rest soon after a frame has begun.
+    const size_t step =
+        static_cast<size_t>(std::clamp(1024 * d_ratio, 2048.0, 1.0 * piece_samples));
+    for (size_t first = 0; first < d_cleaned.size(); first += step) {
+        d_input.append(&d_cleaned[first], std::min(step, d_cleaned.size() - first));
+        process(out);
+    }
     d_cleaned.clear();
-    process(out);
     return !d_frames.empty();
 }
 
 void receiver::process(std::vector<packet>& out)
+{
+    const auto is_alone = [](const frame& each) { return each.payload->solitude().goes_on; };
+    do {
+        if (!d_detector) {
+            demodulate(out);
+            if (std::any_of(d_frames.begin(), d_frames.end(), is_alone))
+                break;
+            d_detector =
+                std::make_unique<detector>(d_input, d_ratio, formats(), d_alone_until / d_ratio);
+        }
+        search(out);
+        demodulate(out);
+    } while (!d_detector);
+    release_input();
+}
+
+void receiver::search(std::vector<packet>& out)
 {
     d_detector->scan(d_candidates);
     std::stable_sort(d_candidates.begin(), d_candidates.end(),
@@ -89,16 +113,15 @@ void receiver::process(std::vector<packet>& out)
     // Each candidate meets the other frames as they were when its opening ended, however much
     // more has arrived.
     const double end = d_input.end();
-    auto next = d_candidates.begin();
-    for (; next != d_candidates.end() && needs(*next) <= end; ++next) {
-        d_input.hide_from(needs(*next));
+    while (!d_candidates.empty() && needs(d_candidates.front()) <= end) {
+        const candidate next = d_candidates.front();
+        d_candidates.erase(d_candidates.begin());
+        d_input.hide_from(needs(next));
         demodulate(out);
-        synchronise(*next);
+        if (d_detector)
+            synchronise(next);
     }
-    d_candidates.erase(d_candidates.begin(), next);
     d_input.hide_from();
-    demodulate(out);
-    release_input();
 }
 
 void receiver::synchronise(const candidate& found)
@@ -165,6 +188,12 @@ void receiver::demodulate(std::vector<packet>& out)
 {
     const auto complete = std::stable_partition(d_frames.begin(), d_frames.end(),
                                                 [](frame& each) { return !each.payload->read(); });
+    for (const frame& each : d_frames)
+        if (const double until = each.payload->solitude().until; until > d_alone_until) {
+            d_alone_until = until;
+            d_detector.reset();
+            d_candidates.clear();
+        }
     std::sort(complete, d_frames.end(), [](const frame& a, const frame& b) {
         return a.payload->horizon() < b.payload->horizon();
     });
@@ -184,7 +213,8 @@ void receiver::demodulate(std::vector<packet>& out)
 
 void receiver::release_input()
 {
-    double horizon = d_detector->horizon() * d_ratio;
+    double horizon =
+        d_detector ? d_detector->horizon() * d_ratio : d_alone_until - detector::history(d_ratio);
     for (const candidate& found : d_candidates)
         horizon = std::min(horizon, (found.slot - look_back * found.pace) * d_ratio);
     for (const frame& each : d_frames)

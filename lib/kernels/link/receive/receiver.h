@@ -33,9 +33,9 @@ struct receiver_counts {
 //!
 //!     sanitiser, canceller, buffer, detector, synchroniser, demodulator, FEC
 //!
-//! The detector never stops, and several frames are followed at once. So lost samples, a false
-//! length or a frame on top of another cost no packet that could be decoded alone. The result
-//! does not depend on how the stream is cut.
+//! The detector rests only where a payload shows that it is alone, and several frames are followed
+//! at once. So lost samples, a false length or a frame on top of another cost no packet that could
+//! be decoded alone. The result does not depend on how the stream is cut.
 class receiver
 {
 public:
@@ -65,6 +65,7 @@ private:
     void begin_stream();
     bool catch_up(std::vector<packet>& out);
     void process(std::vector<packet>& out);
+    void search(std::vector<packet>& out);
     void synchronise(const candidate& found);
     std::unique_ptr<demodulator> demodulator_for(const candidate& found, frame_lock lock);
     void follow(const candidate& found, frame_lock lock);
@@ -78,10 +79,11 @@ private:
 
     sanitiser d_sanitiser;
     canceller d_canceller;
-    floats d_usable, d_cleaned;
+    floats d_cleaned;
     sample_buffer d_input;
     std::map<unsigned, sampler> d_matched_filters; // By pace.
-    std::unique_ptr<detector> d_detector;
+    std::unique_ptr<detector> d_detector;          // Null while it rests.
+    double d_alone_until = 0; // The instant at which it will take up its search.
     std::vector<candidate> d_candidates;
     std::map<const air_format*, synchroniser> d_synchronisers;
     std::optional<candidate> d_latest; // The last candidate that had a valid header.

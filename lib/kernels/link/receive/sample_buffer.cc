@@ -6,13 +6,13 @@
 namespace gr::eppm::link
 {
 
-void sample_buffer::append(const floats& samples)
+void sample_buffer::append(const float* samples, size_t count)
 {
-    if (d_samples.empty() && !samples.empty()) {
-        d_samples.assign(d_history, samples.front());
+    if (d_samples.empty() && count > 0) {
+        d_samples.assign(d_history, samples[0]);
         d_first = -static_cast<int64_t>(d_history);
     }
-    d_samples.insert(d_samples.end(), samples.begin(), samples.end());
+    d_samples.insert(d_samples.end(), samples, samples + count);
 }
 
 void sample_buffer::extend(size_t count)

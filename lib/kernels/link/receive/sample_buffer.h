@@ -14,7 +14,7 @@ public:
     //! Before its first sample the stream is taken to have had that value, for `history` samples.
     explicit sample_buffer(size_t history) : d_history(history) {}
 
-    void append(const floats& samples);
+    void append(const float* samples, size_t count);
     //! Repeats the last sample `count` times.
     void extend(size_t count);
     //! Nothing before `instant` will be read again.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/link/receive/sampler.h"
 
-#include "kernels/simd/vector_math.h"
+#include "kernels/link/receive/polyphase.h"
 
 #include <algorithm>
 #include <cmath>
@@ -70,9 +70,9 @@ void sampler::read(double start, double step, size_t count, float* out) const
     if (!(offset >= 0 && step > 0 &&
           offset + fraction + (count - 1.0) * step + d_taps < samples.size()))
         throw std::out_of_range("the receiver read outside its samples");
-    resample({d_bank.data(), d_taps, d_phases}, &samples[static_cast<size_t>(offset)],
-             static_cast<uint64_t>(fraction * fixed_one), static_cast<uint64_t>(step * fixed_one),
-             count, out);
+    filter_at({d_bank.data(), d_taps, d_phases}, &samples[static_cast<size_t>(offset)],
+              static_cast<uint64_t>(fraction * fixed_one), static_cast<uint64_t>(step * fixed_one),
+              count, out);
 }
 
 } // namespace gr::eppm::link

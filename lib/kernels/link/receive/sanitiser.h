@@ -11,20 +11,24 @@ namespace gr::eppm::link
 class sanitiser
 {
 public:
-    //! Replaces `out` by `count` usable samples.
-    void apply(const float* samples, size_t count, floats& out)
+    //! Returns `count` usable samples, which last until the next call or as long as `samples` do.
+    const float* apply(const float* samples, size_t count)
     {
         constexpr float largest = 1e15f; // Sums of squares stay finite.
-        out.assign(samples, samples + count);
-        if (!all_within(samples, count, largest))
-            for (auto& sample : out)
+        if (!all_within(samples, count, largest)) {
+            d_mended.assign(samples, samples + count);
+            for (auto& sample : d_mended)
                 d_last = sample = std::abs(sample) < largest ? sample : d_last;
+            return d_mended.data();
+        }
         if (count)
-            d_last = out.back();
+            d_last = samples[count - 1];
+        return samples;
     }
 
 private:
     float d_last = 0;
+    floats d_mended;
 };
 
 } // namespace gr::eppm::link

@@ -43,6 +43,8 @@ _LONG_FILE = 0.92  # 0.7 dB less noise takes an LDPC code from a few packets to 
 # free bits, and at rate 5/6 a little more for their parities.
 _MARGINS = {"none": 5.7, "3/4": 2.85, "5/6": 2.95}
 _MOST_COPIES = 104  # Of (7,3,1): one more would number the symbols past 2^31.
+_STEADY_SLOTS = 160  # A symbol that compensation stretches further would flicker.
+_SLOWEST_PACE = 32  # That the transmitter chooses by itself.
 _PACKET_SLOTS = 32_000  # A frame's opening and training then take under a tenth of it.
 
 
@@ -155,11 +157,17 @@ def _candidates(level: float | None) -> Iterator[tuple[str, str, float]]:
 @functools.cache
 def all_modes(two_level: bool = False, level: float | None = None) -> list[Mode]:
     """Every mode that may be the best on some channel. The arguments are those of `ladder`."""
-    return [
-        Mode(name, fec, bits_per_slot(scheme_of(name), fec, level), noise)
-        for name, fec, noise in _candidates(level)
-        if not two_level or isinstance(scheme_of(name), Code)
-    ]
+    modes = []
+    for name, fec, noise in _candidates(level):
+        scheme = scheme_of(name)
+        speed = bits_per_slot(scheme, fec, level)
+        stretch = bits_per_slot(scheme, fec) / speed
+        if (two_level and not isinstance(scheme, Code)) or stretch * scheme.length > _STEADY_SLOTS:
+            continue
+        # The opening fails first in a dim lamp: its bits need an SNR of 3 at the slowest pace.
+        depth = 2 * min(light := level or duty_of(scheme), 1 - light)
+        modes.append(Mode(name, fec, speed, min(noise, depth * math.sqrt(_SLOWEST_PACE / 6))))
+    return modes
 
 
 def ladder(two_level: bool = False, level: float | None = None) -> list[Mode]:

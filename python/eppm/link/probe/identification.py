@@ -22,6 +22,9 @@ from .pattern import Reals
 _TAPS, _EARLY_TAPS = 2048, 384  # Long enough for a sound card's coupling capacitor.
 _ROWS = slice(pattern.FIRST_CHIRP, pattern.SECOND_CHIRP + pattern.CHIRP_SAMPLES)
 _KNOTS = np.linspace(0, 1, 17)
+# The chi-square that a curve must gain over a straight line. Chance gives its 15 free pieces 15,
+# and several times that in noise that is far from white.
+_BEND_EVIDENCE = 100
 _FINE = 1 << 15  # Points round the circle at which the response is kept.
 
 
@@ -149,7 +152,11 @@ def identify(samples: Reals, cleaned: Reals, sighting: Sighting) -> Channel:
     raw = SenderGrid(samples, sighting).read(sighting)
     rest, lamps = cancel_lamps((raw - fit.expected)[_ROWS], SAMPLES_PER_SLOT)
     heard[_ROWS] = fit.expected[_ROWS] + rest
-    fit = _fit(drive, heard, fit, bend=not two_level)
+    straight = _fit(drive, heard, fit._replace(curve=_KNOTS))
+    fit = straight if two_level else _fit(drive, heard, fit, bend=True)
+    gain = np.var(_residual(heard, straight.expected)) / np.var(_residual(heard, fit.expected))
+    if (gain - 1) * pattern.LENGTH < _BEND_EVIDENCE:
+        fit = straight
 
     residual = _residual(heard, fit.expected)
     _, density = signal.welch(residual[slice(*pattern.BODY)], nperseg=512, detrend="linear")

@@ -58,15 +58,8 @@ namespace gr::eppm::kernels
 HWY_EXPORT(update_checks);
 HWY_EXPORT(signs_agree);
 
-static void update(float* beliefs, float* messages, size_t degree, size_t width)
-{
-    HWY_DYNAMIC_DISPATCH(update_checks)(beliefs, messages, degree, width);
-}
-
-static bool agree(const float* beliefs, size_t degree, size_t width, size_t z)
-{
-    return HWY_DYNAMIC_DISPATCH(signs_agree)(beliefs, degree, width, z);
-}
+static auto best_update_checks() { return &HWY_DYNAMIC_DISPATCH(update_checks); }
+static auto best_signs_agree() { return &HWY_DYNAMIC_DISPATCH(signs_agree); }
 } // namespace gr::eppm::kernels
 
 namespace gr::eppm::link
@@ -88,7 +81,7 @@ void min_sum_decoder::decode(const ldpc_matrix& matrix, size_t z, float* beliefs
         float* messages = d_messages.data();
         for (const auto& row : matrix.rows) {
             gather(row, z, beliefs);
-            kernels::update(d_row.data(), messages, row.size(), width);
+            kernels::best_update_checks()(d_row.data(), messages, row.size(), width);
             messages += row.size() * width;
             for (size_t i = 0; i < row.size(); ++i) {
                 const float* turned = &d_row[i * width];
@@ -103,7 +96,7 @@ bool min_sum_decoder::checks_hold(const ldpc_matrix& matrix, size_t z, const flo
 {
     return std::all_of(matrix.rows.begin(), matrix.rows.end(), [&](const auto& row) {
         gather(row, z, beliefs);
-        return kernels::agree(d_row.data(), row.size(), whole_vectors(z), z);
+        return kernels::best_signs_agree()(d_row.data(), row.size(), whole_vectors(z), z);
     });
 }
 

@@ -45,7 +45,7 @@ private:
 
 } // namespace
 
-double feedback_worth(const v2::payload_plan& plan)
+feedback_rule feedback_rule_for(const v2::payload_plan& plan)
 {
     // In a longer block, feedback from the one before reaches too few slots to matter.
     constexpr size_t longest_block = 256;
@@ -53,12 +53,19 @@ double feedback_worth(const v2::payload_plan& plan)
     const bool too_many = symbols.points() ? symbols.slots() > sphere_decoder::max_codewords
                                            : symbols.coded_bits() > table_constellation::max_bits;
     if (too_many || plan.layout.length() > longest_block)
-        return INFINITY;
+        return {INFINITY, INFINITY};
+
+    // With this many deviations of noise in half the distance between neighbours, none is ever
+    // wrong.
+    const modulation& mode = plan.fields.mode;
+    const bool partitioned = symbols.coded_bits() && symbols.free_bits();
+    const double margin = (partitioned ? 3.5 : 7) * symbols.peak();
+    const double squared_distance = 2.0 * mode.k * (mode.q - mode.k) / (mode.q - 1);
+    const double needed_for = mode.overlap > 1 ? 0 : squared_distance / (4 * margin * margin);
+
     // Feedback needs right decisions before the FEC. For a partitioned lattice that costs the 6 dB
     // which the FEC gains; for other symbols, wrong ones cost 1 to 2 dB.
-    if (symbols.coded_bits() && symbols.free_bits())
-        return 4;
-    return plan.fields.fec == fec_kind::none ? 1.26 : 1.6;
+    return {partitioned ? 4 : plan.fields.fec == fec_kind::none ? 1.26 : 1.6, needed_for};
 }
 
 std::unique_ptr<demapper> make_demapper(const v2::payload_plan& plan, const floats& response)

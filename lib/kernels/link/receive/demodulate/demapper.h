@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/link/format/v2/payload_plan.h"
+#include "kernels/link/receive/train/trained_equaliser.h"
 
 namespace gr::eppm::link
 {
@@ -24,9 +25,9 @@ public:
     virtual void add_free_bits(fec_code& code, bytes& data) = 0;
 };
 
-//! By what factor decision feedback must raise the SNR to be of use for this payload. It is
-//! infinite if the symbols are too many or too long to be decided through a channel's response.
-double feedback_worth(const v2::payload_plan& plan);
+//! When decision feedback is of use for this payload. It never is if the symbols are too many or
+//! too long to be decided through a channel's response.
+feedback_rule feedback_rule_for(const v2::payload_plan& plan);
 
 /*!
  * A demapper for the symbols of `plan`, which must outlive it.

@@ -15,6 +15,12 @@ struct frame_quality {
     bool inverted; //!< Whether more light gave a lower sample.
 };
 
+//! How far a payload has fitted its symbols so closely that no other frame can have begun.
+struct clear_stretch {
+    double until = 0;     //!< An instant, or 0 for no stretch at all.
+    bool goes_on = false; //!< Whether every symbol so far has fitted.
+};
+
 //! Takes one frame's payload from samples to bytes, as they arrive.
 class demodulator
 {
@@ -25,6 +31,7 @@ public:
     virtual bool read() = 0;
     //! No input before this instant is needed any more.
     virtual double horizon() const = 0;
+    virtual clear_stretch solitude() const { return {}; }
     //! The data of a complete payload, or nothing if its CRC is wrong.
     virtual std::optional<bytes> decode(fec_codes& codes) = 0;
     //! That of a complete payload.

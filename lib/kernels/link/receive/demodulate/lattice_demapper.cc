@@ -15,9 +15,8 @@ namespace
 //! A_n).
 void nearest_point(const float* estimate, size_t count, int sum, int most, int* point)
 {
-    const float middle = most / 2.0f;
     for (size_t j = 0; j < count; ++j) {
-        point[j] = static_cast<int>(limited(estimate[j] - middle, middle) + middle + 0.5f);
+        point[j] = nearest_count(estimate[j], most);
         sum -= point[j];
     }
     for (const int step = sum > 0 ? 1 : -1; sum != 0; sum -= step) {
@@ -111,21 +110,21 @@ void lattice_demapper::write_parities(float* soft) const
             second = std::min(second, std::max(first, value));
             first = std::min(first, value);
         }
-        float without(float value) const { return value == first ? second : first; }
+        float without(float value) const { return first + (value == first) * (second - first); }
     } givers, takers;
 
-    const auto to_take = [&](size_t j) {
-        return limited(0.5f - d_estimate[j] + d_copies[j], never);
-    };
-    const auto to_give = [&](size_t j) { return d_copies[j] ? 1 - to_take(j) : never; };
+    // With n above Q, more than 17 codewords would give more symbols than a lattice has.
+    std::array<float, 17> takes, gives;
     for (size_t j = 0; j < d_points.q(); ++j) {
-        givers.offer(to_give(j));
-        takers.offer(to_take(j));
+        takes[j] = limited(0.5f - d_estimate[j] + d_copies[j], never);
+        gives[j] = 1 - takes[j] + never * (d_copies[j] == 0);
+        givers.offer(gives[j]);
+        takers.offer(takes[j]);
     }
     for (size_t j = 0; j < d_points.coded_bits(); ++j) {
-        const float take = to_take(j), give = to_give(j);
-        const float cost = std::min(take + givers.without(give), give + takers.without(take));
-        soft[j] = (d_copies[j] % 2 * 2 - 1) * cost;
+        const float cost =
+            std::min(takes[j] + givers.without(gives[j]), gives[j] + takers.without(takes[j]));
+        soft[j] = ((d_copies[j] & 1) * 2 - 1) * cost;
     }
 }
 

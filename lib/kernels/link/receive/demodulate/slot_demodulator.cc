@@ -59,6 +59,8 @@ public:
                           : d_guess.at(-training_reach(d_search));
     }
 
+    clear_stretch solitude() const override { return d_solitude; }
+
     std::optional<bytes> decode(fec_codes& codes) override
     {
         fec_code& code = codes[d_plan.fields.fec];
@@ -88,7 +90,7 @@ private:
         // half.
         const double rate_deviation = d_half_opening ? 120e-6 : 500e-6;
         d_filter = train_equaliser(d_input, training_grid(known), rate_deviation, known,
-                                   feedback_worth(d_plan));
+                                   feedback_rule_for(d_plan));
         d_start = d_filter.clock->grid().at(-0.5 * d_plan.training);
         d_light.assign(known.end() - memory, known.end());
         d_soft.resize(d_plan.count * d_plan.symbols.coded_bits());
@@ -151,12 +153,23 @@ private:
     {
         const size_t count = d_values.size();
         const float* light = &d_light[memory];
-        d_energy += dot(light, light, count) - count * std::pow(mean(light, count), 2);
+        const double energy = dot(light, light, count) - count * std::pow(mean(light, count), 2);
+        d_energy += energy;
         const float offset = mean(d_values.centres.data(), count) - mean(d_expected.data(), count);
         d_error.resize(count);
         for (size_t i = 0; i < count; ++i)
             d_error[i] = d_values.centres[i] - offset - d_expected[i];
-        d_noise += dot(d_error.data(), d_error.data(), count);
+        const double noise = dot(d_error.data(), d_error.data(), count);
+        d_noise += noise;
+
+        // Anything but dense symbols, an opening above all, lies far from every one of them.
+        const auto& fields = d_plan.fields;
+        const bool is_telling = v2::lattice::can_partition(fields.mode) && d_plan.count > 512 &&
+                                d_plan.layout.length() <= memory;
+        d_solitude.goes_on =
+            is_telling && (d_solitude.goes_on || d_done == 0) && noise < 0.02 * energy;
+        if (d_solitude.goes_on) // An opening that has only just begun may not show yet.
+            d_solitude.until = d_filter.clock->grid().at(-64);
     }
 
     const sampler& d_input;
@@ -174,6 +187,7 @@ private:
     slot_values d_values;
     floats d_light; // The latest slots before the batch, and then the batch as decided.
     floats d_block, d_symbol, d_expected, d_error, d_soft;
+    clear_stretch d_solitude;
     double d_start = 0;               // The instant of the training's middle.
     double d_energy = 0, d_noise = 0; // Sums of squares, of the light's swings and of the error.
 };

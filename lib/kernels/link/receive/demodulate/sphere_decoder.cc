@@ -45,6 +45,7 @@ sphere_decoder::sphere_decoder(const std::vector<floats>& copies, int n, int mos
             d_projection[i * d_bias.size() + level] = unit[i] / energy;
         d_bias[level] = -d_n * product(unit, copies.back()) / energy;
     }
+    d_sure = *std::min_element(d_weight.begin(), d_weight.begin() + d_size) / 4;
 }
 
 void sphere_decoder::decide(const float* block, float* estimate)
@@ -65,12 +66,29 @@ void sphere_decoder::search(float* estimate)
 {
     d_least = INFINITY;
     d_budget = static_cast<int>(16 * d_size); // Noise that needs more has cost the packet already.
-    std::fill_n(d_best.begin(), d_size, 0.0f);
-    descend(d_size - 1, 0, d_n);
+    if (d_barred || !cancel_in_turn())
+        descend(d_size - 1, 0, d_n);
 
     estimate[d_size] = d_n;
     for (size_t level = 0; level < d_size; ++level)
         estimate[d_size] -= estimate[d_order[level]] = d_best[level];
+}
+
+//! Successive cancellation. True if its answer is nearer than half the least distance between any
+//! two symbols, which no search can better.
+bool sphere_decoder::cancel_in_turn()
+{
+    per_codeword centres;
+    std::copy_n(d_centres.begin(), d_size, centres.begin());
+    float distance = 0, left = d_n;
+    for (size_t level = d_size; level--;) {
+        const float value = d_best[level] = nearest_count(centres[level], d_most);
+        distance += d_weight[level] * (centres[level] - value) * (centres[level] - value);
+        left -= value;
+        for (size_t below = 0; below < level; ++below)
+            centres[below] -= d_above[below][level] * value;
+    }
+    return distance < d_sure && left >= 0 && left <= d_most;
 }
 
 void sphere_decoder::descend(size_t level, float distance, float left)
@@ -80,8 +98,7 @@ void sphere_decoder::descend(size_t level, float distance, float left)
         centre -= d_above[level][j] * d_trial[j];
 
     // The nearest value, and then its neighbours on the near side and the far side.
-    const float nearest =
-        static_cast<int>(limited(centre - d_most / 2, d_most / 2) + d_most / 2 + 0.5f);
+    const float nearest = nearest_count(centre, d_most);
     const float side = centre > nearest ? 1 : -1;
     for (const float value : {nearest, nearest + side, nearest - side}) {
         if (value < 0 || value > d_most)

@@ -2,11 +2,18 @@
 #pragma once
 
 #include "kernels/link/format/format.h"
+#include <algorithm>
 #include <array>
 #include <optional>
 
 namespace gr::eppm::link
 {
+
+//! The whole number from 0 to `most` that is nearest to `estimate`; 0 for NaN.
+inline int nearest_count(float estimate, float most)
+{
+    return static_cast<int>(std::min(estimate > 0 ? estimate : 0, most) + 0.5f);
+}
 
 //! The multilevel symbol that is nearest to a block, through a channel that mixes its slots.
 //!
@@ -32,6 +39,7 @@ private:
     using per_codeword = std::array<float, max_codewords>;
 
     void search(float* estimate);
+    bool cancel_in_turn();
     void descend(size_t level, float distance, float left);
 
     size_t d_size, d_length; // Unknowns, and slots in a block.
@@ -39,6 +47,7 @@ private:
     std::vector<size_t> d_order;       // The codeword of each level.
     std::vector<per_codeword> d_above; // R, with each row divided by its diagonal.
     per_codeword d_weight{};           // The squares of that diagonal.
+    float d_sure = 0;                  // A quarter of the least of those.
     floats d_projection, d_bias, d_centres;
 
     per_codeword d_trial{}, d_best{};

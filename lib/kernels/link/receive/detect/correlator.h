@@ -33,7 +33,7 @@ public:
 //! How far before a candidate its opening may be read, in chips.
 constexpr double look_back = 32;
 
-//! For any preamble of up to 191 slots. The first chip that it is given is slot number `first`.
+//! For any preamble of 191 slots. The first chip that it is given is slot number `first`.
 std::unique_ptr<preamble_correlator> make_direct_correlator(const air_format& format,
                                                             int64_t first);
 //! For air format 2, at each pace from `least_pace` to `greatest_pace`. It is given chips of the

@@ -22,8 +22,9 @@ int64_t first_chip(double ratio)
 } // namespace
 
 detector::detector(const sample_buffer& input, double ratio,
-                   const std::vector<const air_format*>& formats)
-    : d_input(input, ratio * v2::least_pace(ratio)), d_next_chip(first_chip(ratio))
+                   const std::vector<const air_format*>& formats, double from)
+    : d_input(input, ratio * v2::least_pace(ratio)),
+      d_next_chip(first_chip(ratio) + static_cast<int64_t>(from / v2::least_pace(ratio)))
 {
     const unsigned least = v2::least_pace(ratio);
     for (const air_format* format : formats)
@@ -36,7 +37,7 @@ detector::detector(const sample_buffer& input, double ratio,
 
 size_t detector::history(double ratio)
 {
-    const double slots = (look_back + 2) * v2::greatest_pace(ratio) -
+    const double slots = (look_back + 4) * v2::greatest_pace(ratio) -
                          static_cast<double>(first_chip(ratio)) * v2::least_pace(ratio);
     return static_cast<size_t>(slots * ratio + 2 * sampler::margin);
 }

@@ -13,11 +13,12 @@ class detector
 {
 public:
     //! `input` must outlive the detector, and has `ratio` samples a slot. Of `formats`, it leaves
-    //! out any whose chips are all shorter than a sample.
+    //! out any whose chips are all shorter than a sample. It finds frames that begin at slot `from`
+    //! or later.
     detector(const sample_buffer& input, double ratio,
-             const std::vector<const air_format*>& formats);
+             const std::vector<const air_format*>& formats, double from);
 
-    //! The samples from before the stream's start that it and the synchroniser read.
+    //! The samples from before that slot that it and the synchroniser read.
     static size_t history(double ratio);
 
     //! Searches the input that has arrived, and appends to `found`.

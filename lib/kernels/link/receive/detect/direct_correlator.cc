@@ -4,8 +4,8 @@
 // removes DC, droop and the ripple of room lamps.
 #include "kernels/link/receive/detect/correlator.h"
 
+#include "kernels/link/receive/detect/sign_pattern.h"
 #include "kernels/simd/fir.h"
-#include <cmath>
 
 namespace gr::eppm::link
 {
@@ -15,8 +15,7 @@ namespace
 
 // A block and its window are shorter than an opening, so no frame waits for later input.
 constexpr size_t block = 1280;
-constexpr size_t window = 192; // The slots whose energy is the reference.
-constexpr size_t span = block + window;
+constexpr size_t span = block + sign_pattern::reach;
 constexpr size_t local_slots = 7; // Short enough to follow a lamp at a tenth of the slot rate.
 
 // The score that noise passes about once in 4,000 slots. The synchroniser's stricter test follows.
@@ -25,31 +24,13 @@ constexpr float threshold = 0.075f;
 constexpr float local = -1.0f / local_slots;
 const floats less_local_mean{local, local, local, 1 + local, local, local, local};
 
-//! Turns x[i] into the sum of `window` values from there. Unlike a running sum, this
-//! forgets a huge value as soon as it has left the window.
-void sum_windows(floats& x, floats& scratch)
-{
-    constexpr size_t third = window / 3;
-    static_assert(window == 3 * 64);
-    for (size_t width = 1; width < third; width *= 2) {
-        for (size_t i = 0; i + width < span; ++i)
-            scratch[i] = x[i] + x[i + width];
-        x.swap(scratch);
-    }
-    for (size_t i = 0; i < block; ++i)
-        scratch[i] = x[i] + x[i + third] + x[i + 2 * third];
-    x.swap(scratch);
-}
-
 class direct_correlator final : public preamble_correlator
 {
 public:
     direct_correlator(const air_format& format, int64_t first)
-        : d_format(format), d_pattern(format.preamble.rbegin(), format.preamble.rend()),
+        : d_format(format), d_pattern(format.preamble),
           d_peaks(threshold, first + static_cast<int64_t>(local_slots / 2))
     {
-        for (auto& slot : d_pattern)
-            slot = (2 * slot - 1) / std::sqrt(static_cast<float>(d_pattern.size()));
     }
 
     void push(const chip_phases& chips, std::vector<candidate>& found) override
@@ -73,19 +54,14 @@ private:
     void correlate(const float* slots, floats& scores)
     {
         kernels::fir(slots + local_slots - 1, span, less_local_mean, 0, d_detail.data());
-        kernels::fir(&d_detail[d_pattern.size() - 1], block, d_pattern, 0, scores.data());
-        for (size_t i = 0; i < span; ++i)
-            d_energy[i] = d_detail[i] * d_detail[i];
-        sum_windows(d_energy, d_sums);
-        for (size_t i = 0; i < block; ++i)
-            scores[i] = scores[i] * scores[i] / (d_energy[i] + 1e-36f);
+        d_pattern.score(d_detail.data(), block, scores.data());
     }
 
     const air_format& d_format;
-    floats d_pattern;
+    sign_pattern d_pattern;
     peak_picker d_peaks;
     chip_phases d_held, d_scores{floats(block), floats(block)};
-    floats d_detail = floats(span), d_energy = floats(span), d_sums = floats(span);
+    floats d_detail = floats(span);
 };
 
 } // namespace

@@ -58,10 +58,7 @@ namespace gr::eppm::kernels
 {
 HWY_EXPORT(golay_scores);
 
-static void score_preambles(const float* chips, size_t count, float* scores)
-{
-    HWY_DYNAMIC_DISPATCH(golay_scores)(chips, count, scores);
-}
+static auto best_golay_scores() { return &HWY_DYNAMIC_DISPATCH(golay_scores); }
 } // namespace gr::eppm::kernels
 
 namespace gr::eppm::link
@@ -142,7 +139,7 @@ private:
         for (size_t first = 0, n; first < count; first += n) {
             n = std::min(count - first, d_scores[0].size());
             for (size_t phase = 0; phase < 2; ++phase)
-                kernels::score_preambles(&at.held[phase][first], n, d_scores[phase].data());
+                kernels::best_golay_scores()(&at.held[phase][first], n, d_scores[phase].data());
             at.peaks.push(d_scores[0].data(), d_scores[1].data(), n, [&](double chip) {
                 found.push_back({&air_format_2(), at.pace, at.slot_of(chip)});
             });

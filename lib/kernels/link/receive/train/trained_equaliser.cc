@@ -20,6 +20,10 @@ constexpr int max_passes = 5;       // Each leaves about a tenth of the clock's 
 // Edges tell 6 dB more about timing than centres do, but have a noise of their own about here.
 constexpr double zero_crossing_below = 10;
 
+// Where slots are flat, a filter can be fitted that hardly feels the timing, and then only edges
+// tell it.
+constexpr double least_timing_slope = 0.6;
+
 enum streams : size_t { on_slots, between_slots, light };
 
 //! The forward taps in half slots, the most useful first. Far ones are a slot apart: only a slow
@@ -59,7 +63,7 @@ floats sample(const sampler& input, slot_grid grid, double first, size_t count)
 }
 
 trained_equaliser fit(const sampler& input, slot_grid grid, const floats& target,
-                      double feedback_worth)
+                      feedback_rule rule)
 {
     const size_t rows = target.size() - settling;
     const floats on = without_drift(sample(input, grid, 0, target.size() + reach));
@@ -86,18 +90,36 @@ trained_equaliser fit(const sampler& input, slot_grid grid, const floats& target
         return made;
     };
     trained_equaliser linear = solve(0);
-    if (std::isinf(feedback_worth))
+    const double variance = dot(&target[settling], &target[settling], rows) / rows;
+    if (std::isinf(rule.needed_for) || variance < rule.needed_for * linear.snr)
         return linear;
     trained_equaliser with_feedback = solve(trained_equaliser::max_feedback);
-    return with_feedback.snr > feedback_worth * linear.snr ? with_feedback : linear;
+    return with_feedback.snr > rule.worth * linear.snr ? with_feedback : linear;
+}
+
+//! What the Mueller and Muller detector reads for a small timing error, over that error.
+double timing_slope(const sampler& input, slot_grid grid, equaliser& filter, const floats& expected)
+{
+    constexpr double nudge = 0.02;
+    constexpr size_t count = 192;
+    double slope = 0;
+    for (const double late : {-nudge, nudge}) {
+        slot_values values;
+        filter.read(input, {grid.at(-late), grid.period}, count, values);
+        slope +=
+            mueller_muller_error(values.centres, values.edges, expected.data()).late / (2 * late);
+    }
+    return slope;
 }
 
 } // namespace
 
 timing_error trained_equaliser::timing(const slot_values& values, const float* expected) const
 {
-    if (!zero_crossing_bias)
-        return mueller_muller_error(values.centres, values.edges, expected);
+    if (!zero_crossing_bias) {
+        const timing_error error = mueller_muller_error(values.centres, values.edges, expected);
+        return {error.late / timing_slope, error.variance / (timing_slope * timing_slope)};
+    }
     timing_error error = zero_crossing_error(values.edges, expected);
     error.late -= *zero_crossing_bias;
     return error;
@@ -129,7 +151,7 @@ slot_grid align_training(const sampler& input, slot_grid grid, size_t search, fl
 double training_reach(size_t search) { return search + reach + 2 * max_passes + 4; }
 
 trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double rate_deviation,
-                                  const floats& known, double feedback_worth)
+                                  const floats& known, feedback_rule rule)
 {
     const size_t count = known.size() - settling;
     const floats target = without_drift(known);
@@ -137,21 +159,32 @@ trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double r
     slot_values piece;
     const clock_prior prior{input.width(), grid.period, rate_deviation};
     for (int pass = 1;; ++pass) {
-        trained_equaliser made = fit(input, grid, target, feedback_worth);
+        trained_equaliser made = fit(input, grid, target, rule);
         kernels::fir(&known[settling], count, made.response, 0, expected.data());
-        if (made.snr < zero_crossing_below && made.response.size() == 1)
+        made.timing_slope =
+            timing_slope(input, {grid.at(settling), grid.period}, made.forward, expected);
+        const bool is_faint = made.snr < zero_crossing_below && made.response.size() == 1;
+        if (is_faint || !(made.timing_slope > least_timing_slope))
             made.zero_crossing_bias = 0;
 
-        // The filter has taken up the mean timing error, but it cannot take up a drift.
-        drift_fit drift(grid, known.size(), prior);
-        double total_late = 0;
+        std::vector<timing_error> errors;
+        double bias = 0;
         for (size_t first = 0; first < count; first += timing_slots) {
             piece.clear();
             made.forward.read(input, {grid.at(settling + first), grid.period}, timing_slots, piece);
-            const timing_error error = made.timing(piece, &expected[first]);
-            drift.add(first + (settling + timing_slots) / 2.0, error);
-            total_late += error.late;
+            errors.push_back(made.timing(piece, &expected[first]));
+            bias += errors.back().late * timing_slots / count;
         }
+        // A filter of several taps has taken up the mean timing error, but it cannot take up a
+        // drift.
+        if (!made.zero_crossing_bias || made.forward.is_matched_filter())
+            bias = 0;
+        else
+            made.zero_crossing_bias = bias;
+        drift_fit drift(grid, known.size(), prior);
+        for (size_t i = 0; i < errors.size(); ++i)
+            drift.add(i * timing_slots + (settling + timing_slots) / 2.0,
+                      {errors[i].late - bias, errors[i].variance});
 
         // A slot of error costs about as much as the signal, so this costs a hundredth of the
         // noise.
@@ -159,8 +192,6 @@ trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double r
             grid = drift.better_grid();
             continue;
         }
-        if (made.zero_crossing_bias && !made.forward.is_matched_filter())
-            made.zero_crossing_bias = total_late * timing_slots / count;
         made.offset = mean(piece.centres.data(), timing_slots) -
                       mean(&expected[count - timing_slots], timing_slots);
         made.clock = drift.clock();

@@ -25,8 +25,15 @@ struct trained_equaliser {
     //! The timing error of `values` from the forward filter, whose centres should be `expected`.
     timing_error timing(const slot_values& values, const float* expected) const;
 
-    //! At low SNR, what the zero-crossing detector reads when on time. Otherwise it is not in use.
+    double timing_slope = 1; //!< What the Mueller and Muller detector reads, over the true error.
+    //! What the zero-crossing detector reads when on time, if that one is in use instead.
     std::optional<double> zero_crossing_bias;
+};
+
+//! When to use decision feedback, in which a wrong decision spreads.
+struct feedback_rule {
+    double worth;      //!< It must raise the SNR by this factor.
+    double needed_for; //!< And the noise's variance in a slot must be above this without it.
 };
 
 //! The grid, within `search` slots of `grid`, on which `input` best matches the `known` slots. That
@@ -38,10 +45,7 @@ double training_reach(size_t search);
 
 //! Trains on the `known` slots of `input`, which lie about on `grid`. Its period has the standard
 //! deviation `rate_deviation`, as a ratio.
-//!
-//! It has feedback only if that raises the SNR by more than the factor `feedback_worth`, since a
-//! wrong decision then spreads. Infinity rules feedback out.
 trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double rate_deviation,
-                                  const floats& known, double feedback_worth);
+                                  const floats& known, feedback_rule rule);
 
 } // namespace gr::eppm::link
