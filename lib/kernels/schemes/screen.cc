@@ -25,13 +25,25 @@ constexpr size_t batch = 2 * lanes, run = sum_plan::run;
 //! Floats from here up to twice as much are whole numbers, and count up in their low bits.
 constexpr float whole_floats = 1 << 23;
 
-// Memory is fastest when it is asked at an even pace. So half of a batch that is this far `ahead`
-// is fetched while the present one is rounded, and half while it is added up.
-constexpr size_t ahead = 2;
-HWY_INLINE void fetch(const float* slots)
-{
-    __builtin_prefetch(slots, 0, 2);
-} // into the second cache
+// Memory is fastest when it is asked at an even pace, and in more than one place. So a later batch
+// is fetched into the second cache as two streams: their first halves while the present batch is
+// rounded, and the rest while it is added up.
+struct prefetcher {
+    static constexpr size_t batches_ahead = 2;
+
+    //! For each `step` from 0 to q - 1.
+    HWY_INLINE void fetch(size_t step) const
+    {
+        __builtin_prefetch((step % 2 ? second : first) + step / 2 * lanes, 0, 2);
+    }
+    HWY_INLINE prefetcher rest() const
+    {
+        return {first + (second - first) / 2, second + (second - first) / 2};
+    }
+
+    const float* first;
+    const float* second;
+};
 
 struct quantiser {
     float scale = 0;    //!< steps in a unit; 0 if the slots suit no quantiser
@@ -67,7 +79,7 @@ HWY_INLINE quantiser fitted(const float* slots, size_t q, size_t k, bool smalles
 
 //! Rounds a batch's `slots` into `lanes` rows. False if any is out of range or not a number.
 HWY_INLINE bool quantise(const quantiser& to, const float* slots, size_t q, float* rows,
-                         const float* upcoming)
+                         prefetcher upcoming)
 {
     const VF scale = splat(to.scale), offset = splat(to.offset);
     const VI bottom = hn::BitCast(di, splat(whole_floats));
@@ -77,7 +89,7 @@ HWY_INLINE bool quantise(const quantiser& to, const float* slots, size_t q, floa
             return hn::BitCast(di, hn::MulAdd(hn::LoadU(df, from), scale, offset)) ^ bottom;
         };
         const VI low = steps(slots + i), high = steps(slots + lanes * q + i);
-        fetch(upcoming + i);
+        upcoming.fetch(i / lanes);
         seen |= low | high;
         hn::Store(hn::BitCast(df, low | hn::ShiftLeft<16>(high)), df, rows + i);
     }
@@ -101,7 +113,7 @@ struct top_two {
 // With the runs as the rows of a table, the winner is in the best row and the best column, and the
 // runner-up leads another row or another column. That takes two operations a sum.
 struct table_maxima {
-    HWY_INLINE explicit table_maxima(const float* upcoming_) : upcoming(upcoming_)
+    HWY_INLINE explicit table_maxima(prefetcher upcoming_) : upcoming(upcoming_)
     {
 #pragma GCC unroll 8
         for (size_t i = 0; i < run; i++)
@@ -114,7 +126,7 @@ struct table_maxima {
         VU row = sums[0];
 #pragma GCC unroll 8
         for (size_t i = 0; i < width; i++) {
-            fetch(upcoming + (j + i) * lanes);
+            upcoming.fetch(j / run * run + i); // j is a multiple, as the compiler now sees
             columns[i] = hn::Max(columns[i], sums[i]);
             row = i > 0 ? hn::Max(row, sums[i]) : row;
         }
@@ -133,7 +145,7 @@ struct table_maxima {
                hn::VecFromMask(du, hn::Min(lead, hn::Set(du, doubt)) == lead);
     }
 
-    const float* upcoming;
+    prefetcher upcoming;
     top_two rows;
     VU columns[run];
 };
@@ -153,8 +165,9 @@ size_t screen_batches([[maybe_unused]] const sum_plan& plan, [[maybe_unused]] si
     quantiser to;
     for (; first + batch <= n; first += batch) {
         const float* rows = slots + first * q;
-        const float* upcoming =
-            rows + (first + (ahead + 1) * batch <= total ? ahead * batch * q : 0);
+        constexpr size_t ahead = prefetcher::batches_ahead * batch;
+        const float* later = rows + (first + ahead + batch <= total ? ahead * q : 0);
+        const prefetcher upcoming{later, later + lanes * q};
         if (to.scale == 0 || !quantise(to, rows, q, sums.spare(), upcoming)) {
             to = fitted(rows, q, k, smallest);
             if (to.scale == 0 || !quantise(to, rows, q, sums.spare(), upcoming)) {
@@ -164,7 +177,7 @@ size_t screen_batches([[maybe_unused]] const sum_plan& plan, [[maybe_unused]] si
             }
         }
         sums.fill(sums.spare());
-        table_maxima maxima(upcoming + lanes * q);
+        table_maxima maxima(upcoming.rest());
         sums.each_run(maxima);
         const VI both = hn::BitCast(di, maxima.decide(to.doubt));
         hn::StoreU(hn::ShiftRight<16>(hn::ShiftLeft<16>(both)), di, symbols + first);
