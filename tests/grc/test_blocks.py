@@ -287,3 +287,16 @@ def test_a_saved_level_is_kept(platform):
         )
     )
     assert run_chain(np.float32([0, 1]), *chain, out="int32").tolist() == [1, 1]
+
+
+def test_a_saved_array_of_leds_keeps_its_connections(platform):
+    lamp, sink = place_row(
+        platform,
+        ("eppm_overlapper", {"leds": "3"}),
+        ("blocks_null_sink", {"type": "float", "num_inputs": "3"}),
+    )
+    for led in (1, 2):
+        lamp.parent_flowgraph.connect(lamp.sources[led], sink.sinks[led])
+    opened = platform.make_flow_graph()
+    opened.import_data(lamp.parent_flowgraph.export_data())
+    assert len(opened.connections) == 3
