@@ -48,8 +48,9 @@ def test_the_channel_mixes_bent_light_and_then_counts_it():
     ("crosstalk", "matrix"), [(0, np.eye(3)), (0.2, NEIGHBOURS), (UNEVEN, UNEVEN)], ids=range(3)
 )
 @pytest.mark.parametrize("starts", [(0, 0, 0), (0, 3001, 7002)], ids=["in step", "staggered"])
-def test_all_three_streams_arrive_and_the_leaks_are_learnt(crosstalk, matrix, starts):
-    payloads, light = packets(starts)
+@pytest.mark.parametrize("air_format", [1, 2])
+def test_all_three_streams_arrive_and_the_leaks_are_learnt(crosstalk, matrix, starts, air_format):
+    payloads, light = packets(starts, air_format=air_format)
     separator = eppm.colour_separator()
     assert (
         decoded(through(light, eppm.colour_channel(crosstalk, TAPS, 100, 10), separator))
