@@ -26,7 +26,7 @@ MODES: dict[str, tuple[int, float, dict[str, Any]]] = {
     "Format 2, 32 bytes": (32, -3, {"air_format": 2}),
     "Format 2, dimmed to 10%, one byte": (1, -5, {"air_format": 2, "dimming": 0.1}),
     "Format 2, one byte, pace 1": (1, 4, {"air_format": 2, "pace": 1}),
-    "Format 2, one byte, pace 32": (1, -10, {"air_format": 2, "pace": 32}),
+    "Format 2, one byte, pace 8": (1, -9, {"air_format": 2, "pace": 8}),
     "Format 2, 7,3,1:II:20, 500 bytes": (
         500,
         23,

@@ -57,6 +57,17 @@ def test_packets_arrive_among_idle_light(leak, dimming, air_format):
     assert [each.payload for each in eppm.demodulate_packets(radios.demodulate(samples))] == sent
 
 
+@pytest.mark.parametrize(
+    ("leak", "snr", "options"),
+    [(None, -13, {"pace": 32}), (None, -5, {"dimming": 0.1}), (0, -8, {"pace": 8})],
+    ids=["slow chips", "dimmed", "up-converter"],
+)
+def test_long_openings_arrive_far_below_the_noise(leak, snr, options):
+    radios, sent = Radios(leak=leak), payloads(6, 1)
+    samples, _ = Bursts(sent, radios, air_format=2, **options).received(snr)
+    assert [each.payload for each in eppm.demodulate_packets(radios.demodulate(samples))] == sent
+
+
 @pytest.mark.parametrize("leak", [None, 0])
 def test_a_dense_mode_keeps_its_snr(leak):
     radios, sent = Radios(leak=leak), payloads(5, 300)

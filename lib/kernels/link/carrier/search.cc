@@ -22,10 +22,54 @@ constexpr double drift_spacing = 2; // Over steps²: the square's phase is then 
 // Neighbouring sums of the matched filter overlap, which adds this much to their sum's variance.
 constexpr double overlap = 1.2;
 
+// Log-odds by which another line must beat one that shows where the carrier was. A carrier does not
+// jump, but noise often lifts a sideband of dimmed light above it.
+constexpr double loyalty = 15;
+
 //! z × z, without the checks for infinity that keep std::complex from being vectorised.
 sample squared(sample z)
 {
     return {z.real() * z.real() - z.imag() * z.imag(), 2 * z.real() * z.imag()};
+}
+
+double energy(const complexes& x)
+{
+    const auto floats = reinterpret_cast<const float*>(x.data());
+    return kernels::dot(floats, floats, 2 * x.size());
+}
+
+//! Writes the powers of the bins around 0 Hz, of `x` padded to `size`, lowest frequency first.
+void central_powers(const complexes& x, size_t size, std::vector<float>& powers)
+{
+    const sample* bins = complex_fft(x, size);
+    const size_t each_way = powers.size() / 2;
+    const auto power = [](sample bin) { return std::norm(bin); };
+    const auto middle = std::transform(bins + size - each_way, bins + size, powers.begin(), power);
+    std::transform(bins, bins + each_way + 1, middle, power);
+}
+
+struct summit {
+    double bin = 0; //!< From the middle of the powers, between bins.
+    double height = 0;
+    double bins = 1; //!< How many were searched.
+};
+
+//! The highest of `powers` within `reach` bins of the bin `centre`, counted from their middle.
+summit highest_of(const std::vector<float>& powers, double centre, double reach)
+{
+    const double middle = powers.size() / 2;
+    const auto at = [&](double bin) {
+        return powers.begin() + std::lround(std::clamp(middle + bin, 1.0, powers.size() - 1.0));
+    };
+    const auto from = at(centre - reach), to = at(centre + reach + 1);
+    if (from >= to)
+        return {};
+    const auto top = std::max_element(from, to);
+    const double left = std::log((top[-1] + tiny) / (*top + tiny));
+    const double right = std::log((top[1] + tiny) / (*top + tiny));
+    const double shift = left + right < 0 ? 0.5 * (left - right) / (left + right) : 0;
+    return {top - powers.begin() - middle + std::clamp(shift, -1.0, 1.0), *top,
+            static_cast<double>(to - from)};
 }
 
 } // namespace
@@ -39,6 +83,7 @@ search::search(size_t steps, double reach, double most_drift, bool level)
     for (size_t i = 0; i < steps; ++i)
         d_window[i] = static_cast<float>(std::sin(M_PI * (i + 0.5) / steps) * M_PI / 2 / steps);
     d_heights.resize(2 * d_bins_each_way + 1);
+    d_line_powers.resize(d_heights.size());
 }
 
 sighting search::examine(const sample* y, band likely)
@@ -48,9 +93,13 @@ sighting search::examine(const sample* y, band likely)
     for (size_t i = 0; i < drifts(); ++i) {
         const double drift =
             (static_cast<double>(i) - d_drifts_each_way) * drift_spacing / steps() / steps();
-        const peak found = strongest(without_drift(y, drift), likely, drift == 0);
-        if (const double evidence = found.evidence - std::log(drifts()); evidence > seen.evidence)
-            seen = {found.frequency, drift, evidence, {}, 0, 0, {}, 0};
+        const peak found =
+            strongest(without_drift(y, drift), likely, drift == 0 ? &seen.highest : nullptr);
+        if (const double evidence = found.evidence - std::log(drifts()); evidence > seen.evidence) {
+            seen.frequency = found.frequency;
+            seen.drift = drift;
+            seen.evidence = evidence;
+        }
     }
     if (seen.evidence > 0)
         measure(without_drift(y, seen.drift), seen);
@@ -74,59 +123,42 @@ const sample* search::without_drift(const sample* y, double drift)
     return d_steady.data();
 }
 
-search::peak search::strongest(const sample* y, band likely, bool with_line)
+//! The spectrum of y itself is searched only if there is a `highest` to fill in.
+search::peak search::strongest(const sample* y, band likely, spectral_line* highest)
 {
     // Squares are summed in twos and samples in fours, so one frequency has one bin in both.
     const size_t size = steps();
+    const double per_cycle = bins_a_cycle * size;
     for (size_t i = 0; i < size / 2; ++i)
         d_squares[i] = d_window[2 * i] * (squared(y[2 * i]) + squared(y[2 * i + 1]));
-    const auto floats = reinterpret_cast<const float*>(d_squares.data());
-    const double noise = overlap * kernels::dot(floats, floats, size) + tiny;
-
-    const size_t each_way = d_bins_each_way, count = d_heights.size();
-    const auto each_bin = [&](const complexes& x, size_t length, auto keep) {
-        const sample* bins = complex_fft(x, length);
-        for (size_t k = 0; k < each_way; ++k)
-            keep(d_heights[k], std::norm(bins[length - each_way + k]));
-        for (size_t k = each_way; k < count; ++k)
-            keep(d_heights[k], std::norm(bins[k - each_way]));
-    };
     if (d_level)
         for (size_t i = 0; i < size; ++i)
             d_turned[i] = d_window[i] * squared(y[i]);
-    each_bin(d_level ? d_turned : d_squares, d_level ? 2 * size : size,
-             [](float& height, float power) { height = power; });
-    if (with_line) {
+    central_powers(d_level ? d_turned : d_squares, d_level ? 2 * size : size, d_heights);
+
+    if (highest) {
         for (size_t i = 0; i < size / 4; ++i)
             d_sums[i] =
                 d_window[4 * i + 2] * (y[4 * i] + y[4 * i + 1] + y[4 * i + 2] + y[4 * i + 3]);
-        each_bin(d_sums, size,
-                 [](float& height, float power) { height = std::max(height, power * power); });
+        central_powers(d_sums, size, d_line_powers);
+        const summit line = highest_of(d_line_powers, 0, size);
+        *highest = {line.bin / per_cycle, line.height / (overlap * energy(d_sums) + tiny)};
+        for (size_t k = 0; k < d_heights.size(); ++k)
+            d_heights[k] = std::max(d_heights[k], d_line_powers[k] * d_line_powers[k]);
     }
 
-    const double per_cycle = bins_a_cycle * size;
-    const auto best_in = [&](double first, double last) {
-        const auto at = [&](double bin) {
-            return d_heights.begin() + std::lround(std::clamp(bin, 1.0, count - 1.0));
-        };
-        const auto from = at(first), to = at(last + 1);
-        if (from >= to)
-            return peak{0, -std::numeric_limits<double>::infinity()};
-        const auto top = std::max_element(from, to);
-        const double left = std::log((top[-1] + tiny) / (*top + tiny));
-        const double right = std::log((top[1] + tiny) / (*top + tiny));
-        const double shift = left + right < 0 ? 0.5 * (left - right) / (left + right) : 0;
-        const double bin = top - d_heights.begin() + std::clamp(shift, -1.0, 1.0);
-        return peak{(bin - each_way) / per_cycle, *top / noise - std::log(to - from)};
+    const double noise = overlap * energy(d_squares) + tiny;
+    const auto within = [&](double centre, double reach) {
+        const summit top = highest_of(d_heights, centre, reach);
+        return peak{top.bin / per_cycle, top.height / noise - std::log(top.bins)};
     };
-    const peak anywhere = best_in(0, count);
+    const peak anywhere = within(0, size);
     if (likely.reach < 0)
         return anywhere;
-    const double centre = likely.centre * per_cycle + each_way;
-    const double reach = likely.reach * per_cycle + 2;
-    const peak near = best_in(centre - reach, centre + reach);
-    return std::max(near.evidence, near.evidence * likely.favour) >= anywhere.evidence ? near
-                                                                                       : anywhere;
+    const peak near = within(likely.centre * per_cycle, likely.reach * per_cycle + 2);
+    const double favoured =
+        near.evidence > 0 ? near.evidence * likely.favour + loyalty : near.evidence;
+    return favoured >= anywhere.evidence ? near : anywhere;
 }
 
 void search::measure(const sample* y, sighting& seen)

@@ -8,6 +8,12 @@
 namespace gr::eppm::link::carrier
 {
 
+//! The highest line in the spectrum of a frame as it is, not squared.
+struct spectral_line {
+    double frequency = 0;
+    double snr = 0; //!< Its power over the mean of the noise's in one bin.
+};
+
 //! What one frame shows of y(t) = (c + m(t) exp(iθ)) exp(2πi (f t + drift t² / 2)) + noise, where
 //! the light m is real and has no mean, and t counts from the frame's middle.
 struct sighting {
@@ -18,6 +24,7 @@ struct sighting {
     double line_frequency = 0;   //!< Of c alone, which is the more exact where c is strong.
     std::complex<double> square; //!< The mean of (m exp(iθ))², whose angle is 2θ.
     double square_variance = 0;  //!< Of that mean's error.
+    spectral_line highest;       //!< In faint light it may show where the square does not.
 };
 
 //! Frequencies within `reach` of `centre`. A reach below zero holds none.
@@ -53,10 +60,10 @@ private:
     };
 
     const std::complex<float>* without_drift(const std::complex<float>* y, double drift);
-    peak strongest(const std::complex<float>* y, band likely, bool with_line);
+    peak strongest(const std::complex<float>* y, band likely, spectral_line* highest);
     void measure(const std::complex<float>* y, sighting& seen);
 
-    std::vector<float> d_window, d_heights;
+    std::vector<float> d_window, d_heights, d_line_powers;
     bool d_level;
     size_t d_bins_each_way, d_drifts_each_way;
     complexes d_steady, d_squares, d_sums, d_turned;

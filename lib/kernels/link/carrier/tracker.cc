@@ -25,6 +25,8 @@ constexpr double plausible = 1; // Better than a guess, where nothing is certain
 // At these SNRs the phase is good to 0.13 radians, which costs less than 0.1 dB.
 constexpr double clear_line = 30, clear_square = 8;
 
+constexpr double most_skew = 0.4; // Radians of the square, for a line that is the light's own mean.
+
 std::complex<double> direction(std::complex<double> z) { return z / (std::abs(z) + 1e-300); }
 
 } // namespace
@@ -66,15 +68,23 @@ std::optional<course> tracker::next(bool ended)
             likeliest = &each;
     }
     const scale& used = chosen ? *chosen : *likeliest;
-    if (used.seen.evidence > plausible) {
-        // A square leaves the sign open. It is kept, or at first taken from the carrier's line.
-        course found = course_from(used);
-        const bool from_line = !d_locked && used.seen.line_snr > clear_line;
-        if (!from_line && std::cos(found.phase - d_course.phase) < 0)
-            found.phase += M_PI;
-        d_course = found;
+    std::optional<course> found;
+    if (!chosen || chosen >= &d_scales[d_arbiter])
+        found = faint_line(used);
+    if (found && !chosen) {
+        d_frequency = found->frequency;
+        d_seen_at = d_now;
     }
-    d_locked = used.seen.evidence > plausible;
+    if (!found && used.seen.evidence > plausible)
+        found = course_from(used);
+    if (found) {
+        // A square leaves the sign open. It is kept, or at first taken from the carrier's line.
+        const bool from_line = !d_locked && used.seen.line_snr > clear_line;
+        if (!from_line && std::cos(found->phase - d_course.phase) < 0)
+            found->phase += M_PI;
+        d_course = *found;
+    }
+    d_locked = found.has_value();
 
     const course result = d_course;
     d_course.phase = std::remainder(result.phase + 2 * M_PI * result.frequency * stretch, 2 * M_PI);
@@ -100,6 +110,7 @@ bool tracker::look(scale& each, bool ended)
         first = end - steps;
     }
     const int64_t middle = each.middle = first + steps / 2;
+    d_looked_until = std::max(d_looked_until, first + steps);
     band likely;
     if (d_frequency)
         likely = {*d_frequency, d_most_drift * std::abs(middle - d_seen_at),
@@ -125,7 +136,57 @@ bool tracker::follows_line(const sighting& seen) const
 {
     return seen.line_snr > clear_line && std::norm(seen.line) > std::abs(seen.square) / 3 &&
            std::norm(d_skew) > 2 * clear_square * d_skew_variance &&
-           std::abs(std::arg(d_skew)) < 0.4;
+           std::abs(std::arg(d_skew)) < most_skew;
+}
+
+//! The carrier from the light's own mean, in light too faint for the squares of short frames.
+//!
+//! A line is not squared, so it shows in less noise, and in a window short enough to part two
+//! bursts. `used` is the frame whose square is best, which gives the frequency if it can.
+std::optional<course> tracker::faint_line(const scale& used) const
+{
+    double density = 0, frequency = 0; // The line's SNR in one step.
+    for (const scale& each : d_scales) {
+        const spectral_line& line = each.seen.highest;
+        const double steps = each.finder.steps();
+        if (each.frame == d_now / static_cast<int64_t>(steps / 2) &&
+            line.snr > certain + std::log(steps) && line.snr / steps > density) {
+            density = line.snr / steps;
+            frequency = line.frequency;
+        }
+    }
+    if (density == 0 || std::abs(std::arg(d_skew)) > most_skew)
+        return std::nullopt;
+    const double steps = clear_line / density;
+    if (used.seen.evidence > certain / 2)
+        return line_at(course_from(used).frequency, steps);
+    // Dimmed light has sidebands as high as its mean, so the known frequency is tried first.
+    if (d_frequency && std::abs(frequency - *d_frequency) * steps > 1)
+        if (const auto found = line_at(*d_frequency, steps))
+            return found;
+    return line_at(frequency, steps);
+}
+
+//! The line at `frequency` in about `steps` around the next stretch, if it shows there.
+std::optional<course> tracker::line_at(double frequency, double steps) const
+{
+
+    const int64_t middle = d_now + stretch / 2;
+    const int64_t reach = std::max<int64_t>(stretch, std::lround(steps / 2));
+    const int64_t first = std::max(d_first, middle - reach);
+    const int64_t last = std::min<int64_t>(middle + reach, d_looked_until);
+    const auto turn = std::polar(1.0, -2 * M_PI * frequency);
+    std::complex<double> sum, mixer = std::polar(1.0, 2 * M_PI * frequency * (d_now - first));
+    double noise = 0;
+    for (int64_t n = first; n < last; ++n, mixer *= turn) {
+        const double t = static_cast<double>(n - middle) / reach;
+        const auto term = (1 - t * t) * std::complex<double>(d_steps[n - d_first]);
+        sum += term * mixer;
+        noise += 2 * std::norm(term); // Each step shares half of its noise with each neighbour.
+    }
+    if (std::norm(sum) <= clear_line / 3 * noise)
+        return std::nullopt;
+    return course{std::arg(sum), frequency};
 }
 
 //! The carrier at d_now, with the sign that makes its line positive.

@@ -48,14 +48,17 @@ private:
     bool look(scale& each, bool ended);
     bool follows_line(const sighting& seen) const;
     course course_from(const scale& each) const;
+    std::optional<course> faint_line(const scale& used) const;
+    std::optional<course> line_at(double frequency, double steps) const;
 
     double d_most_drift;
     std::vector<scale> d_scales; // Shortest first.
     size_t d_arbiter;            // The scale that settles the frequency.
     complexes d_steps;
-    int64_t d_first = 0; // The number of d_steps[0].
-    int64_t d_now = 0;   // The next stretch's first step.
-    course d_course;     // Carried on to d_now.
+    int64_t d_first = 0;        // The number of d_steps[0].
+    int64_t d_now = 0;          // The next stretch's first step.
+    int64_t d_looked_until = 0; // What lies beyond depends on how the stream is cut.
+    course d_course;            // Carried on to d_now.
     bool d_locked = false;
     std::optional<double> d_frequency;
     int64_t d_seen_at = 0;
