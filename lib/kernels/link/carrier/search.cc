@@ -74,9 +74,8 @@ summit highest_of(const std::vector<float>& powers, double centre, double reach)
 
 } // namespace
 
-search::search(size_t steps, double reach, double most_drift, bool level)
-    : d_window(steps), d_level(level),
-      d_bins_each_way(static_cast<size_t>(reach * bins_a_cycle * steps)),
+search::search(size_t steps, double reach, double most_drift)
+    : d_window(steps), d_bins_each_way(static_cast<size_t>(reach * bins_a_cycle * steps)),
       d_drifts_each_way(std::lround(most_drift * steps * steps / drift_spacing)), d_steady(steps),
       d_squares(steps / 2), d_sums(steps / 4), d_turned(steps)
 {
@@ -86,7 +85,7 @@ search::search(size_t steps, double reach, double most_drift, bool level)
     d_line_powers.resize(d_heights.size());
 }
 
-sighting search::examine(const sample* y, band likely)
+sighting search::examine(const sample* y, band likely, bool level)
 {
     sighting seen;
     seen.evidence = -std::numeric_limits<double>::infinity();
@@ -94,7 +93,7 @@ sighting search::examine(const sample* y, band likely)
         const double drift =
             (static_cast<double>(i) - d_drifts_each_way) * drift_spacing / steps() / steps();
         const peak found =
-            strongest(without_drift(y, drift), likely, drift == 0 ? &seen.highest : nullptr);
+            strongest(without_drift(y, drift), likely, level, drift == 0 ? &seen.highest : nullptr);
         if (const double evidence = found.evidence - std::log(drifts()); evidence > seen.evidence) {
             seen.frequency = found.frequency;
             seen.drift = drift;
@@ -124,17 +123,17 @@ const sample* search::without_drift(const sample* y, double drift)
 }
 
 //! The spectrum of y itself is searched only if there is a `highest` to fill in.
-search::peak search::strongest(const sample* y, band likely, spectral_line* highest)
+search::peak search::strongest(const sample* y, band likely, bool level, spectral_line* highest)
 {
     // Squares are summed in twos and samples in fours, so one frequency has one bin in both.
     const size_t size = steps();
     const double per_cycle = bins_a_cycle * size;
     for (size_t i = 0; i < size / 2; ++i)
         d_squares[i] = d_window[2 * i] * (squared(y[2 * i]) + squared(y[2 * i + 1]));
-    if (d_level)
+    if (level)
         for (size_t i = 0; i < size; ++i)
             d_turned[i] = d_window[i] * squared(y[i]);
-    central_powers(d_level ? d_turned : d_squares, d_level ? 2 * size : size, d_heights);
+    central_powers(level ? d_turned : d_squares, level ? 2 * size : size, d_heights);
 
     if (highest) {
         for (size_t i = 0; i < size / 4; ++i)

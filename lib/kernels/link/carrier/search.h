@@ -43,8 +43,7 @@ class search
 public:
     //! Frames have `steps` samples, a power of two. The frequency is within ± `reach`, which is
     //! below 1/8, and the drift within ± `most_drift`, in cycles a step squared.
-    //! With `level`, lines keep their heights across the band, which takes half as long again.
-    search(size_t steps, double reach, double most_drift, bool level);
+    search(size_t steps, double reach, double most_drift);
 
     size_t steps() const { return d_window.size(); }
 
@@ -52,7 +51,8 @@ public:
     size_t drifts() const { return 2 * d_drifts_each_way + 1; }
 
     //! Examines the frame that starts at `y`. Half of the prior odds are on the band `likely`.
-    sighting examine(const std::complex<float>* y, band likely);
+    //! With `level`, lines keep their heights across the band, which takes half as long again.
+    sighting examine(const std::complex<float>* y, band likely, bool level);
 
 private:
     struct peak {
@@ -60,11 +60,10 @@ private:
     };
 
     const std::complex<float>* without_drift(const std::complex<float>* y, double drift);
-    peak strongest(const std::complex<float>* y, band likely, spectral_line* highest);
+    peak strongest(const std::complex<float>* y, band likely, bool level, spectral_line* highest);
     void measure(const std::complex<float>* y, sighting& seen);
 
     std::vector<float> d_window, d_heights, d_line_powers;
-    bool d_level;
     size_t d_bins_each_way, d_drifts_each_way;
     complexes d_steady, d_squares, d_sums, d_turned;
 };

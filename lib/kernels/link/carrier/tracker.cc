@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::eppm::link::carrier
 {
@@ -34,7 +35,7 @@ std::complex<double> direction(std::complex<double> z) { return z / (std::abs(z)
 tracker::tracker(double reach, double most_drift) : d_most_drift(most_drift)
 {
     for (size_t steps = 2 * stretch; steps <= longest_frame; steps *= 4) {
-        search finder(steps, reach, most_drift, d_scales.size() == arbiter);
+        search finder(steps, reach, most_drift);
         if (d_scales.empty() || finder.drifts() <= most_drifts)
             d_scales.push_back({std::move(finder), -1, 0, {}});
     }
@@ -52,7 +53,7 @@ void tracker::append(const complexes& y)
 
 std::optional<course> tracker::next(bool ended)
 {
-    if (!look(d_scales[d_arbiter], ended))
+    if (!arbitrate(ended))
         return std::nullopt;
     const scale *chosen = nullptr, *likeliest = &d_scales[0];
     for (scale& each : d_scales) {
@@ -92,8 +93,27 @@ std::optional<course> tracker::next(bool ended)
     return result;
 }
 
+//! Renews the frequency that short frames favour. False if that needs more input.
+bool tracker::arbitrate(bool ended)
+{
+    if (!look(d_scales[d_arbiter], ended, d_frequency.has_value()))
+        return false;
+    if (d_settled || !d_frequency)
+        return true;
+    // A frequency is hard to unseat, so the first is taken from the longest frame.
+    const auto first_guess = std::exchange(d_frequency, std::nullopt);
+    d_scales.back().frame = -1;
+    d_settled = look(d_scales.back(), ended, true);
+    if (!d_frequency)
+        d_frequency = first_guess;
+    if (!d_settled)
+        return false;
+    d_scales[d_arbiter].frame = -1;
+    return look(d_scales[d_arbiter], ended, true);
+}
+
 //! Examines the frame whose middle half holds the next stretch. False if it is not yet whole.
-bool tracker::look(scale& each, bool ended)
+bool tracker::look(scale& each, bool ended, bool level)
 {
     const int64_t steps = each.finder.steps(), frame = d_now / (steps / 2);
     if (frame == each.frame)
@@ -115,7 +135,8 @@ bool tracker::look(scale& each, bool ended)
     if (d_frequency)
         likely = {*d_frequency, d_most_drift * std::abs(middle - d_seen_at),
                   &each < &d_scales[d_arbiter] ? arbiters_favour : 1};
-    const sighting& seen = each.seen = each.finder.examine(&d_steps[first - d_first], likely);
+    const sighting& seen = each.seen =
+        each.finder.examine(&d_steps[first - d_first], likely, level);
     each.frame = frame;
     if (seen.evidence <= certain)
         return true;

@@ -45,7 +45,8 @@ private:
         sighting seen;
     };
 
-    bool look(scale& each, bool ended);
+    bool arbitrate(bool ended);
+    bool look(scale& each, bool ended, bool level = false);
     bool follows_line(const sighting& seen) const;
     course course_from(const scale& each) const;
     std::optional<course> faint_line(const scale& used) const;
@@ -60,6 +61,7 @@ private:
     int64_t d_looked_until = 0; // What lies beyond depends on how the stream is cut.
     course d_course;            // Carried on to d_now.
     bool d_locked = false;
+    bool d_settled = false; // Whether the longest frame has had its say on the frequency.
     std::optional<double> d_frequency;
     int64_t d_seen_at = 0;
     // Sums of `square` over the direction of `line` squared, whose angle is fixed by the hardware.
