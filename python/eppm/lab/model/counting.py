@@ -16,7 +16,7 @@ _CHUNK_SLOTS = 1 << 16  # stays in the cache from one kernel to the next
 _MOST_SCORED = 4096  # of more symbols than about this, the likelihood decoder rules most out
 _STARTS = 32  # where none of so many arrives, errors are the rule in any case
 _FORCED_ERRORS = 32  # enough to know a burst's mean size to about a fifth
-_LONGEST_FORCED = 1 << 26  # the work, in plain slots, past which no longer bursts are looked for
+_LONGEST_FORCED = 1 << 23  # the work, in plain slots, past which no longer bursts are looked for
 
 
 def _cost(scenario: Scenario) -> float:
@@ -75,16 +75,17 @@ def count_batch(scenario: Scenario, batch: Batch) -> Counts:
     return compare(scenario, sent[counted], _decisions(scenario, sent, noise_seed)[counted])
 
 
-def force_errors(scenario: Scenario, seed: int, alphabet: str) -> Counts:
+def force_errors(scenario: Scenario, seed: int, longest: int) -> Counts:
     """The bursts that follow wrong decisions, for a point that saw too few to know their size.
 
     The receiver is shown another symbol than was sent, and from then on the light that was. The
-    forced errors are set further apart until the bursts end well before the next.
+    forced errors are set further apart until the bursts end well before the next, or they are
+    `longest` symbols apart.
     """
     guard = guard_symbols(scenario)
     apart = 8 * guard
     while True:
-        sent, noise_seed = draw(scenario, Batch(seed, 0, _FORCED_ERRORS * apart, alphabet))
+        sent, noise_seed = draw(scenario, Batch(seed, 0, _FORCED_ERRORS * apart, "data"))
         phase = np.arange(sent.size) % apart
         shown = np.where(phase == 2 * guard, (sent + 1) % scenario.scheme.size, sent)
         misleading, true = (
@@ -93,6 +94,7 @@ def force_errors(scenario: Scenario, seed: int, alphabet: str) -> Counts:
         misled = np.repeat(phase <= 2 * guard, scenario.length)
         decided = stages.run(stages.receiver(scenario), np.where(misled, misleading, true))
         counts = compare(scenario, sent[guard:-guard], decided[guard:-guard])
-        if 3 * counts.spans < counts.symbols or 4 * sent.size * _cost(scenario) > _LONGEST_FORCED:
+        is_last = apart >= longest or 4 * sent.size * _cost(scenario) > _LONGEST_FORCED
+        if is_last or 3 * counts.spans < counts.symbols:
             return counts
         apart *= 4

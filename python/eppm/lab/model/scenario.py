@@ -3,7 +3,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +20,9 @@ from .alphabets import bits_per_symbol, group_bits, typical_symbols
 # On a pedestal of this many times the light, the Poisson metric weighs all slots alike to 1%, and
 # so is least squares. A higher one would use up the digits of a float.
 _PEDESTAL = 100
+
+# Points that differ only in what a design cannot know, such as a timing error, share one.
+_design = lru_cache(maxsize=32)(design_interleaver)
 
 
 class Strength(NamedTuple):
@@ -200,13 +203,13 @@ class Scenario:
     def design(self, **options: Any) -> InterleaverDesign:
         """An interleaver for this scenario. `options` are further ones of `design_interleaver`."""
         scheme = self.scheme if isinstance(self.scheme, Multilevel) else code_of(self.scheme)
-        return design_interleaver(
+        return _design(
             scheme,
-            np.maximum(self.taps, 0),
+            tuple(np.maximum(self.taps, 0)),
             cursor=self.cursor,
             signal=self.counted.signal,
             background=self.counted.background,
-            pulse=self.pulse if self.pulse.size > 1 else None,
+            pulse=tuple(self.pulse) if self.pulse.size > 1 else None,
             decoder=self.receiver,
             effort=self.effort,
             **options,

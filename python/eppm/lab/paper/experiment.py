@@ -36,6 +36,7 @@ class Curve:
     parameters: dict[str, Any] = field(default_factory=dict)
     bounds: tuple[str, ...] = ()  # keys of its records
     is_dashed: bool = False
+    cost: float = 1  # as a panel's, and on top of it
     xs: Sequence[float] | None = None  # in place of the axis's
     setting: Setting | None = None  # likewise
 
@@ -81,9 +82,10 @@ class Experiment:
         rules = make_rules(*((20_000, 50) if quick else (10_000_000, 400)), seed)
         curves = []
         for panel in (view.panel for view in self.views if view.shows == "error rate"):
-            own = {"symbols": math.ceil(rules.symbols / panel.cost)} | panel.parameters
             for curve in panel.curves:
-                shared = {"label": panel.label(curve)} | own | curve.parameters
+                symbols = math.ceil(rules.symbols / (panel.cost * curve.cost))
+                own = {"label": panel.label(curve), "symbols": symbols}
+                shared = own | panel.parameters | curve.parameters
                 if quick and "interleaver" in shared:
                     shared["effort"] = _QUICK_EFFORT
                 setting = curve.setting or panel.axis.setting

@@ -149,10 +149,10 @@ _UNOVERLAPPED = (
 
 
 def _against_bit_rate(title: str, model: str) -> Panel:
-    overlapped = _cut if model == "bessel" else _uncut
+    overlapped, cost = (_cut, 1) if model == "bessel" else (_uncut, 10)
     overlaps = {overlapped_rate(_OVERLAPPED, v, LED_TIME) / 1e6: v for v in (100, 154, 300, 400)}
     curves = [
-        replace(curve, xs=list(overlaps), setting=lambda x: overlapped(overlaps[x]))
+        replace(curve, cost=cost, xs=list(overlaps), setting=lambda x: overlapped(overlaps[x]))
         for curve in _SLOW_LED_CURVES
     ]
     axis = Axis(
@@ -201,7 +201,7 @@ def _overlapped() -> Experiment:
 
 
 def _rooms(files: Sequence[Path]) -> Experiment:
-    energies = [15, 22, 33, 50, 75, 110, 160, 230, 340, 500, 1000]
+    energies = [10, 16, 26, 42, 70, 110, 180, 300, 500]
     axis = Axis("Received energy a bit (aJ)", energies, _sets("energy", 1e-18), is_log=True)
     plain, baselines = replace(_PLAIN, bounds=()), [_ppm(_CODES[0]), _OOK]
     keeping_more = [

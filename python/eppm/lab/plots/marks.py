@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 KEY = "Bars: 95% intervals. Downward triangles: no error counted, 95% upper bound."
 CURVE, MARKS = "counted", "marks"  # the ids of a curve's line, and of each set of its marks
 
-_MARKERS = "osD^pXh<"
+_MARKERS = "osD^ph><"
 _GROWTH = 0.75  # of a mark's size, to stand clear of one other; somewhat less for each further one
 _OVERLAP = 0.25  # two rates this close, as a logarithm, touch on an axis of several decades
 

@@ -130,5 +130,7 @@ class Tally:
             if task := stream.next_task(self.scenario):
                 return task
         if self.share_done == 1 and self._lacks_burst_size:
-            return self._once("forced", counting.force_errors, self._seed, "data")
+            seen = self.streams[0].counts  # no burst can matter that outlasts the time between two
+            longest = seen.symbols // (seen.bursts + 1)
+            return self._once("forced", counting.force_errors, self._seed, longest)
         return None
