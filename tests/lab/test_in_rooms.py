@@ -60,6 +60,13 @@ def test_packets_cross_a_room(points):
     assert centre["reported_snr"] == pytest.approx(10 * np.log10(snr), abs=0.5)
 
 
+@pytest.mark.filterwarnings("ignore:no light")
+def test_a_dark_position_is_a_result_and_no_error(points):
+    flags = "--receiver correlator ml --interleaver error_rate --symbols 2k"
+    for point in points(f"--room room.toml --at 1,1,2 {flags}"):
+        assert point["ser"] == pytest.approx(10 / 11, abs=0.03)
+
+
 def test_a_level_that_is_given_overrides_the_rooms(points):
     (point,) = points("--room room.toml --signal 7 --background 3 --thermal-noise 0 --symbols 9")
     assert (point["signal"], point["background"], point["receiver_noise"]) == (7, 3, 0)

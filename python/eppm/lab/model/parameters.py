@@ -173,9 +173,7 @@ PARAMETERS = {
     "led_bandwidth": Parameter(
         "LED bandwidth", "where the LED is 3 dB down; by default it is ideal", unit="Hz"
     ),
-    "led_model": Parameter(
-        "LED model", " or ".join(LED_MODELS), "bessel", read=_one_of(*LED_MODELS)
-    ),
+    "led_model": Parameter("LED model", ", ".join(LED_MODELS), "bessel", read=_one_of(*LED_MODELS)),
     "compression": Parameter(
         "Compression", "c, for an LED that turns light x into (x - c x²) / (1 - c)", 0.0
     ),

@@ -150,8 +150,9 @@ def _likelihood(scenario: Scenario) -> list[Stage]:
 
 
 def receiver(scenario: Scenario) -> list[Stage]:
-    """From photoelectrons to decided symbols."""
-    return _likelihood(scenario) if scenario.receiver == "ml" else _correlator(scenario)
+    """From photoelectrons to decided symbols. With no light, either would only guess."""
+    by_likelihood = scenario.receiver == "ml" and scenario.signal > 0
+    return _likelihood(scenario) if by_likelihood else _correlator(scenario)
 
 
 def run(stages: Iterable[Stage], items: Items, chunk: int | None = None) -> Items:
