@@ -70,21 +70,6 @@ void affine(const float* x, size_t rows, const float* matrix, const float* bias,
     }
 }
 
-void resample(const filter_bank& bank, const float* in, uint64_t start, uint64_t step, size_t count,
-              float* out)
-{
-    const tag d;
-    const auto [weights, taps, phases] = bank;
-    for (size_t i = 0; i < count; ++i, start += step) {
-        const float* x = in + (start >> 32);
-        const float* w = weights + ((start & 0xFFFFFFFF) * phases >> 32) * taps;
-        auto total = hn::Mul(hn::LoadU(d, x), hn::LoadU(d, w));
-        for (size_t j = hn::Lanes(d); j < taps; j += hn::Lanes(d))
-            total = hn::MulAdd(hn::LoadU(d, x + j), hn::LoadU(d, w + j), total);
-        out[i] = hn::GetLane(hn::SumOfLanes(d, total));
-    }
-}
-
 } // namespace gr::eppm::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -96,7 +81,6 @@ HWY_EXPORT(sum);
 HWY_EXPORT(dot);
 HWY_EXPORT(all_within);
 HWY_EXPORT(affine);
-HWY_EXPORT(resample);
 
 float mean(const float* x, size_t count) { return HWY_DYNAMIC_DISPATCH(sum)(x, count) / count; }
 
@@ -114,12 +98,6 @@ void affine(const float* x, size_t rows, const float* matrix, const float* bias,
             float* out)
 {
     HWY_DYNAMIC_DISPATCH(affine)(x, rows, matrix, bias, width, out);
-}
-
-void resample(const filter_bank& bank, const float* in, uint64_t start, uint64_t step, size_t count,
-              float* out)
-{
-    HWY_DYNAMIC_DISPATCH(resample)(bank, in, start, step, count, out);
 }
 
 } // namespace gr::eppm::kernels

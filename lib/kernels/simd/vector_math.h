@@ -34,15 +34,4 @@ bool all_within(const float* x, size_t count, float limit);
 void affine(const float* x, size_t rows, const float* matrix, const float* bias, size_t width,
             float* out);
 
-//! One filter for each fraction of a sample; `taps` is in whole vectors.
-struct filter_bank {
-    const float* weights; //!< [phase][tap]
-    size_t taps;          //!< in each filter
-    size_t phases;        //!< steps between two samples
-};
-
-//! Filters `in` at the `count` positions start + i * step, in samples with 32 fractional bits.
-void resample(const filter_bank& bank, const float* in, uint64_t start, uint64_t step, size_t count,
-              float* out);
-
 } // namespace gr::eppm::kernels

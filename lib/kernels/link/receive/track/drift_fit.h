@@ -47,6 +47,14 @@ public:
         return {d_grid.at(d_middle + phase()) - d_middle * period, period};
     }
 
+    //! Forgets the phase or the rate that was measured, if chance could have given it.
+    void keep_significant()
+    {
+        constexpr double deviations = 3;
+        d_phase_sum *= std::abs(d_phase_sum) > deviations * std::sqrt(d_phase_weight);
+        d_rate_sum *= std::abs(d_rate_sum) > deviations * std::sqrt(d_rate_weight);
+    }
+
     //! A clock at the first slot after the run. It keeps the phase, to which a filter was fitted.
     slot_clock clock() const
     {

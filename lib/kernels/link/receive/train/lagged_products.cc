@@ -44,12 +44,13 @@ double lagged_products::product(column a, column b)
     return known.value;
 }
 
-regression lagged_products::fit(std::vector<column> columns, column target, size_t always)
+regression lagged_products::fit(std::vector<column> columns, column target, size_t always,
+                                double jitter)
 {
     const size_t count = columns.size();
     columns.push_back(target);
     const auto of = [&](size_t i, size_t j) { return product(columns[i], columns[j]); };
-    return regress({count, d_rows, of, ridge, always});
+    return regress({count, d_rows, of, ridge + jitter, always});
 }
 
 } // namespace gr::eppm::link

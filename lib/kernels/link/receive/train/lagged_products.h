@@ -23,8 +23,9 @@ public:
     //! Each of `streams` points at its value for row 0, and outlives this.
     lagged_products(std::vector<const float*> streams, size_t rows);
 
-    //! Fits `target` by leading `columns`, and at least `always` of them.
-    regression fit(std::vector<column> columns, column target, size_t always);
+    //! Fits `target` by leading `columns`, and at least `always` of them. It allows for noise that
+    //! is `jitter` of each column's energy, beyond what the data holds.
+    regression fit(std::vector<column> columns, column target, size_t always, double jitter = 0);
 
 private:
     struct known_product {

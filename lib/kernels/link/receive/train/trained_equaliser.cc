@@ -16,6 +16,7 @@ constexpr size_t drift_slots = 32;  // The light has no more than this much of a
 constexpr size_t settling = 64;     // Slots before the drift filter and the feedback are full.
 constexpr size_t timing_slots = 64; // In each measurement of timing.
 constexpr int max_passes = 5;       // Each leaves about a tenth of the clock's error.
+constexpr int centring_passes = 3;
 
 // Edges tell 6 dB more about timing than centres do, but have a noise of their own about here.
 constexpr double zero_crossing_below = 10;
@@ -70,13 +71,22 @@ trained_equaliser fit(const sampler& input, slot_grid grid, const floats& target
     const floats between = without_drift(sample(input, grid, 0.5, target.size() + reach));
     lagged_products products({&on[settling], &between[settling], &target[settling]}, rows);
 
+    // The training has no jitter, but the payload will: about 0.003 slots, times the input's slope.
+    // A fit that is not told of it can have large taps which cancel at one timing alone.
+    floats rise(rows);
+    std::transform(&between[settling], &between[settling] + rows, &on[settling], rise.begin(),
+                   std::minus());
+    const double slope_share =
+        4 * dot(rise.data(), rise.data(), rows) / dot(&on[settling], &on[settling], rows);
+    const double jitter = 0.003 * 0.003 * std::abs(limited(slope_share, 16.0));
+
     const auto solve = [&](size_t feedback) {
         std::vector<lagged_products::column> columns;
         for (size_t age = 1; age <= feedback; ++age)
             columns.push_back({light, -static_cast<int>(age)});
         for (const int tap : forward_taps())
             columns.push_back({tap % 2 ? between_slots : on_slots, (tap - (tap & 1)) / 2});
-        const regression best = products.fit(columns, {light, 0}, feedback + 1);
+        const regression best = products.fit(columns, {light, 0}, feedback + 1, jitter);
 
         trained_equaliser made;
         if (!best.used)
@@ -95,6 +105,28 @@ trained_equaliser fit(const sampler& input, slot_grid grid, const floats& target
         return linear;
     trained_equaliser with_feedback = solve(trained_equaliser::max_feedback);
     return with_feedback.snr > rule.worth * linear.snr ? with_feedback : linear;
+}
+
+//! Centres the grid by the edges of the matched filter, where they are sharp enough to tell. A
+//! filter of many taps must not meet a drift on such a channel: it would learn to hide it.
+slot_grid centred(const sampler& input, slot_grid grid, const floats& known, clock_prior prior)
+{
+    equaliser matched;
+    slot_values piece;
+    for (int pass = 0; pass < centring_passes; ++pass) {
+        matched.train(input, grid, known, 1);
+        drift_fit drift(grid, known.size(), prior);
+        for (size_t first = 0; first < known.size(); first += timing_slots) {
+            piece.clear();
+            matched.read(input, {grid.at(first), grid.period}, timing_slots, piece);
+            drift.add(first + timing_slots / 2.0, zero_crossing_error(piece.edges, &known[first]));
+        }
+        drift.keep_significant();
+        grid = drift.better_grid();
+        if (drift.movement() < 0.01)
+            break;
+    }
+    return grid;
 }
 
 //! What the Mueller and Muller detector reads for a small timing error, over that error.
@@ -148,7 +180,7 @@ slot_grid align_training(const sampler& input, slot_grid grid, size_t search, fl
     return {grid.at(best), grid.period};
 }
 
-double training_reach(size_t search) { return search + reach + 2 * max_passes + 4; }
+double training_reach(size_t search) { return search + reach + max_passes + centring_passes + 6; }
 
 trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double rate_deviation,
                                   const floats& known, feedback_rule rule)
@@ -158,6 +190,7 @@ trained_equaliser train_equaliser(const sampler& input, slot_grid grid, double r
     floats expected(count);
     slot_values piece;
     const clock_prior prior{input.width(), grid.period, rate_deviation};
+    grid = centred(input, grid, known, prior);
     for (int pass = 1;; ++pass) {
         trained_equaliser made = fit(input, grid, target, rule);
         kernels::fir(&known[settling], count, made.response, 0, expected.data());
