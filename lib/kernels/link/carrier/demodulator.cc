@@ -2,11 +2,12 @@
 #include "kernels/link/carrier/demodulator.h"
 
 #include "kernels/checks.h"
+#include "kernels/simd/fir.h"
 #include "kernels/simd/vector_math.h"
 
 #include <algorithm>
 #include <cmath>
-#include <gnuradio/blocks/rotator.h>
+#include <numeric>
 
 namespace gr::eppm::link::carrier
 {
@@ -36,28 +37,23 @@ size_t checked_step(double sample_rate, double slot_rate, double offset)
     return static_cast<size_t>(std::clamp<double>(sample_rate / slot_rate / 2, 1, longest_step));
 }
 
-//! Replaces `out` by z - image × conj(z), where z is `in` less `dc`.
-void correct(const sample* in, size_t count, sample dc, sample image, complexes& out)
+//! Appends to `sums` those of each `step` of the `count` values in `x`. Replaces `means` by the
+//! mean over each `taps` sums, and keeps the sums that the next means need.
+void filter_slots(const float* x, size_t count, size_t step, size_t taps, std::vector<float>& sums,
+                  std::vector<float>& means)
 {
-    out.resize(count);
-    std::transform(in, in + count, out.begin(), [=](sample x) {
-        const float i = x.real() - dc.real(), q = x.imag() - dc.imag();
-        return sample(i - image.real() * i - image.imag() * q,
-                      q - image.imag() * i + image.real() * q);
-    });
-}
-
-//! out = in × exp(-i (phase + 2π frequency t)), for t from 0 in samples. They may be one array.
-void mix_down(const sample* in, size_t count, double phase, double frequency, sample* out)
-{
-    // A rotator in single precision strays, so it is set afresh every so often.
-    constexpr size_t run = 1024;
-    blocks::rotator mixer;
-    mixer.set_phase_incr(sample(std::polar(1.0, -2 * M_PI * frequency)));
-    for (size_t first = 0; first < count; first += run) {
-        mixer.set_phase(sample(std::polar(1.0, -phase - 2 * M_PI * frequency * first)));
-        mixer.rotateN(out + first, in + first, static_cast<int>(std::min(run, count - first)));
-    }
+    const size_t steps = count / step;
+    sums.resize(taps - 1 + steps);
+    float* added = sums.data() + taps - 1;
+    if (step == 2) // The usual step, which the compiler vectorises if it knows it.
+        for (size_t n = 0; n < steps; ++n)
+            added[n] = x[2 * n] + x[2 * n + 1];
+    else
+        for (size_t n = 0; n < steps; ++n)
+            added[n] = std::reduce(x + n * step, x + (n + 1) * step);
+    means.resize(steps);
+    kernels::fir(added, steps, std::vector<float>(taps, 1.0f / (taps * step)), 0, means.data());
+    sums.erase(sums.begin(), sums.begin() + steps);
 }
 
 } // namespace
@@ -68,7 +64,7 @@ demodulator::demodulator(double sample_rate, double slot_rate, double offset)
       d_taps(std::lround(std::min(sample_rate / slot_rate / d_step, 16.0))),
       d_tracker(std::min(reach_slots * slot_rate * d_step / sample_rate, widest_reach),
                 most_drift * std::pow(d_step / sample_rate, 2)),
-      d_sums(d_taps - 1)
+      d_mixed(block_steps * d_step), d_sums(d_taps - 1)
 {
 }
 
@@ -78,12 +74,12 @@ void demodulator::push(const sample* samples, size_t count, std::vector<float>& 
         *this = demodulator(d_sample_rate, d_slot_rate, d_offset);
     const size_t block = block_steps * d_step;
     while (count > 0) {
-        const size_t waiting = d_first + d_input.size() - d_analysed;
-        const size_t taken = std::min(count, block - waiting);
-        d_input.insert(d_input.end(), samples, samples + taken);
+        const size_t taken = std::min(count, block - waiting());
+        const auto values = reinterpret_cast<const float*>(samples);
+        d_input.insert(d_input.end(), values, values + 2 * taken);
         samples += taken;
         count -= taken;
-        if (waiting + taken < block)
+        if (waiting() < block)
             return;
         analyse(block);
         if (static_cast<size_t>(d_analysed) >= first_blocks * block)
@@ -95,7 +91,7 @@ void demodulator::finish(std::vector<float>& out)
 {
     if (d_ended)
         return;
-    analyse(d_first + d_input.size() - d_analysed);
+    analyse(waiting());
     emit(true, out);
     d_ended = true;
 }
@@ -106,38 +102,37 @@ std::optional<double> demodulator::frequency_error() const
     return frequency ? std::optional(*frequency * d_sample_rate / d_step) : std::nullopt;
 }
 
+sample* demodulator::input_at(int64_t at)
+{
+    return reinterpret_cast<sample*>(d_input.data()) + (at - d_first);
+}
+
+size_t demodulator::waiting() const { return d_first + d_input.size() / 2 - d_analysed; }
+
 double demodulator::offset_phase(int64_t at) const
 {
-    return 2 * M_PI * static_cast<double>(std::fmod(1.0L * d_offset / d_sample_rate * at, 1.0L));
+    const long double cycles = 1.0L * d_offset / d_sample_rate * at;
+    return 2 * M_PI * static_cast<double>(cycles - std::floor(cycles));
 }
 
 //! Gives the tracker the mean of each slot in the next `count` samples, once a step.
 void demodulator::analyse(size_t count)
 {
-    sample* z = d_input.data() + (d_analysed - d_first);
+    sample* z = input_at(d_analysed);
     if (!kernels::all_within(reinterpret_cast<float*>(z), 2 * count, largest_sample))
         std::replace_if(
             z, z + count, [](sample value) { return !(std::abs(value) < largest_sample); }, 0);
-    if (count == block_steps * d_step || d_analysed == 0)
+    // The radio's errors change slowly, so every other block will do once they are known.
+    const size_t number = d_analysed / (block_steps * d_step);
+    if (number == 0 ||
+        (count == block_steps * d_step && (number < 4 * first_blocks || number % 2 == 0)))
         d_errors.learn(z, count);
-    correct(z, count, d_errors.dc(), d_errors.image(), d_mixed);
-    mix_down(d_mixed.data(), count, offset_phase(d_analysed), d_offset / d_sample_rate,
-             d_mixed.data());
+    mix(z, count, {d_errors.dc(), d_errors.image()},
+        {offset_phase(d_analysed), d_offset / d_sample_rate}, d_mixed.i.data(), d_mixed.q.data());
     d_analysed += count;
-
-    const size_t steps = count / d_step, carried = d_taps - 1;
-    d_sums.resize(carried + steps);
-    std::fill(d_sums.begin() + carried, d_sums.end(), 0);
-    for (size_t within = 0; within < d_step; ++within)
-        for (size_t i = 0; i < steps; ++i)
-            d_sums[carried + i] += d_mixed[i * d_step + within];
-    complexes slots(steps);
-    const float scale = 1.0f / (d_taps * d_step);
-    for (size_t tap = 0; tap < d_taps; ++tap)
-        for (size_t i = 0; i < steps; ++i)
-            slots[i] += scale * d_sums[i + tap];
-    d_sums.erase(d_sums.begin(), d_sums.begin() + steps);
-    d_tracker.append(slots);
+    filter_slots(d_mixed.i.data(), count, d_step, d_taps, d_sums.i, d_slots.i);
+    filter_slots(d_mixed.q.data(), count, d_step, d_taps, d_sums.q, d_slots.q);
+    d_tracker.append(d_slots);
 }
 
 void demodulator::emit(bool ended, std::vector<float>& out)
@@ -152,17 +147,15 @@ void demodulator::emit(bool ended, std::vector<float>& out)
         // The DC follows its estimate gently, since a step would be one in the light.
         d_dc += (d_errors.dc() - d_dc) / (d_emitted == 0 ? 1.0f : 64.0f);
         const size_t count = std::min<size_t>(tracker::stretch * d_step, d_analysed - d_emitted);
-        correct(&d_input[d_emitted - d_first], count, d_dc, image, d_mixed);
         const double frequency = course->frequency / d_step;
-        mix_down(d_mixed.data(), count,
-                 offset_phase(d_emitted) + course->phase + 2 * M_PI * frequency * lead,
-                 d_offset / d_sample_rate + frequency, d_mixed.data());
-        out.resize(out.size() + count);
-        std::transform(d_mixed.begin(), d_mixed.end(), out.end() - count,
-                       [](sample x) { return x.real(); });
+        const oscillator shift{offset_phase(d_emitted) + course->phase +
+                                   2 * M_PI * frequency * lead,
+                               d_offset / d_sample_rate + frequency};
+        mix(input_at(d_emitted), count, {d_dc, image}, shift, d_mixed.i.data(), d_mixed.q.data());
+        out.insert(out.end(), d_mixed.i.begin(), d_mixed.i.begin() + count);
         d_emitted += count;
     }
-    if (const size_t stale = d_emitted - d_first; stale > 0.75 * d_input.size()) {
+    if (const size_t stale = 2 * (d_emitted - d_first); stale > 0.75 * d_input.size()) {
         d_input.erase(d_input.begin(), d_input.begin() + stale);
         d_first = d_emitted;
     }

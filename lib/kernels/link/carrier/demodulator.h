@@ -30,6 +30,8 @@ public:
 private:
     void analyse(size_t count);
     void emit(bool ended, std::vector<float>& out);
+    std::complex<float>* input_at(int64_t sample);
+    size_t waiting() const;
     double offset_phase(int64_t sample) const;
 
     double d_sample_rate, d_slot_rate, d_offset;
@@ -37,7 +39,8 @@ private:
     size_t d_taps; // Steps in a slot.
     iq_errors d_errors;
     tracker d_tracker;
-    complexes d_input, d_mixed, d_sums;
+    std::vector<float> d_input; // I and Q by turns.
+    iq_samples d_mixed, d_sums, d_slots;
     int64_t d_first = 0; // The number of d_input[0].
     int64_t d_analysed = 0, d_emitted = 0;
     std::complex<float> d_dc;

@@ -15,7 +15,8 @@ namespace gr::eppm::link::carrier
 class iq_errors
 {
 public:
-    //! Learns from the next block of `count` samples. The latest 64 blocks count most.
+    //! Learns from the next block of `count` samples. The latest 64 blocks that it was given count
+    //! most.
     void learn(const std::complex<float>* samples, size_t count);
 
     std::complex<float> dc() const { return std::complex<float>(d_dc); }

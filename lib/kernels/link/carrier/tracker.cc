@@ -21,10 +21,14 @@ constexpr double arbiters_favour = 1.5;
 
 // Log-odds. A false sighting can flip the light's sign within a packet, so it must be this rare.
 constexpr double certain = 12;
-constexpr double plausible = 1; // Better than a guess, where nothing is certain.
 
 // At these SNRs the phase is good to 0.13 radians, which costs less than 0.1 dB.
 constexpr double clear_line = 30, clear_square = 8;
+
+// The square's SNR in the shortest frame at which it is followed without a search. It is at most
+// 277, and under 40 for the trains of pulses whose lines could be mistaken.
+constexpr double unmistakable = 55;
+constexpr double frequency_gain = 0.25; // Averages the frequency of about eight such frames.
 
 constexpr double most_skew = 0.4; // Radians of the square, for a line that is the light's own mean.
 
@@ -42,45 +46,37 @@ tracker::tracker(double reach, double most_drift) : d_most_drift(most_drift)
     d_arbiter = std::min(arbiter, d_scales.size() - 1);
 }
 
-void tracker::append(const complexes& y)
+void tracker::append(const iq_samples& y)
 {
     if (const int64_t stale = d_now - longest_frame - d_first; stale > 2 * longest_frame) {
-        d_steps.erase(d_steps.begin(), d_steps.begin() + stale);
+        for (auto* part : {&d_steps.i, &d_steps.q})
+            part->erase(part->begin(), part->begin() + stale);
         d_first += stale;
     }
-    d_steps.insert(d_steps.end(), y.begin(), y.end());
+    d_steps.i.insert(d_steps.i.end(), y.i.begin(), y.i.end());
+    d_steps.q.insert(d_steps.q.end(), y.q.begin(), y.q.end());
 }
 
 std::optional<course> tracker::next(bool ended)
 {
-    if (!arbitrate(ended))
+    if (!ended && !frame_start(d_scales[0]))
         return std::nullopt;
-    const scale *chosen = nullptr, *likeliest = &d_scales[0];
-    for (scale& each : d_scales) {
-        if (!look(each, ended))
-            return std::nullopt;
-        const sighting& seen = each.seen;
-        if (seen.evidence > certain &&
-            (std::norm(seen.square) > clear_square * seen.square_variance || follows_line(seen))) {
-            chosen = &each;
-            break;
-        }
-        if (seen.evidence > likeliest->seen.evidence)
-            likeliest = &each;
-    }
-    const scale& used = chosen ? *chosen : *likeliest;
+    const scale* used = keeps_lock() ? &d_scales[0] : search_scales(ended);
+    if (!used)
+        return std::nullopt;
+    const bool clear = shows_phase(used->seen);
     std::optional<course> found;
-    if (!chosen || chosen >= &d_scales[d_arbiter])
-        found = faint_line(used);
-    if (found && !chosen) {
+    if (!clear || used >= &d_scales[d_arbiter])
+        found = faint_line(*used);
+    if (found && !clear) {
         d_frequency = found->frequency;
         d_seen_at = d_now;
     }
-    if (!found && used.seen.evidence > plausible)
-        found = course_from(used);
+    if (!found && used->seen.evidence > plausible)
+        found = course_from(*used);
     if (found) {
         // A square leaves the sign open. It is kept, or at first taken from the carrier's line.
-        const bool from_line = !d_locked && used.seen.line_snr > clear_line;
+        const bool from_line = !d_locked && used->seen.line_snr > clear_line;
         if (!from_line && std::cos(found->phase - d_course.phase) < 0)
             found->phase += M_PI;
         d_course = *found;
@@ -93,10 +89,48 @@ std::optional<course> tracker::next(bool ended)
     return result;
 }
 
+//! Measures the shortest frame at the frequency so far, and returns whether no search is needed.
+bool tracker::keeps_lock()
+{
+    scale& shortest = d_scales[0];
+    const auto first = frame_start(shortest);
+    if (!first || !d_settled || d_now - d_seen_at > static_cast<int64_t>(stretch) ||
+        shortest.frame == frame_number(shortest))
+        return false;
+    sighting seen;
+    seen.frequency = *d_frequency;
+    shortest.finder.measure(d_steps.from(*first - d_first), seen);
+    if (seen.square_snr < unmistakable)
+        return false;
+    seen.frequency += (seen.square_frequency - seen.frequency) * frequency_gain;
+    seen.evidence = seen.square_snr;
+    keep(shortest, *first, seen);
+    return true;
+}
+
+//! The shortest scale that shows the phase, or else the likeliest. Null if that needs more input.
+const tracker::scale* tracker::search_scales(bool ended)
+{
+    if (!arbitrate(ended) || !look(d_scales[std::min<size_t>(1, d_arbiter)], ended))
+        return nullptr;
+    // A burst that shows in the shortest frame leaves a trace in the next, so noise is spared it.
+    const bool trace = d_arbiter == 0 || d_scales[1].seen.evidence > certain / 3;
+    const scale* likeliest = nullptr;
+    for (auto each = d_scales.begin() + !trace; each != d_scales.end(); ++each) {
+        if (!look(*each, ended))
+            return nullptr;
+        if (shows_phase(each->seen))
+            return &*each;
+        if (!likeliest || each->seen.evidence > likeliest->seen.evidence)
+            likeliest = &*each;
+    }
+    return likeliest;
+}
+
 //! Renews the frequency that short frames favour. False if that needs more input.
 bool tracker::arbitrate(bool ended)
 {
-    if (!look(d_scales[d_arbiter], ended, d_frequency.has_value()))
+    if (!look(d_scales[d_arbiter], ended, !is_silent()))
         return false;
     if (d_settled || !d_frequency)
         return true;
@@ -112,36 +146,58 @@ bool tracker::arbitrate(bool ended)
     return look(d_scales[d_arbiter], ended, true);
 }
 
-//! Examines the frame whose middle half holds the next stretch. False if it is not yet whole.
+int64_t tracker::frame_number(const scale& each) const { return d_now / (each.finder.steps() / 2); }
+
+//! The first step of the frame whose middle half holds the next stretch, if that frame is whole.
+//! Frames stay within the stream, since a strong line's edge would pass for light.
+std::optional<int64_t> tracker::frame_start(const scale& each) const
+{
+    const int64_t steps = each.finder.steps();
+    const int64_t first = std::max<int64_t>(0, frame_number(each) * steps / 2 - steps / 4);
+    return first + steps <= end() ? std::optional(first) : std::nullopt;
+}
+
+//! Searches the frame around the next stretch. False if it is not yet whole.
 bool tracker::look(scale& each, bool ended, bool level)
 {
-    const int64_t steps = each.finder.steps(), frame = d_now / (steps / 2);
-    if (frame == each.frame)
+    if (each.frame == frame_number(each))
         return true;
-    // Frames stay within the stream, since a strong line's edge would pass for light.
-    int64_t first = std::max<int64_t>(0, frame * steps / 2 - steps / 4);
-    if (const int64_t end = d_first + d_steps.size(); first + steps > end) {
-        if (!ended)
-            return false;
-        if (steps > end) {
-            each.seen = {};
-            return true;
-        }
-        first = end - steps;
+    const auto whole = frame_start(each);
+    if (!whole && !ended)
+        return false;
+    const int64_t steps = each.finder.steps(), first = whole.value_or(end() - steps);
+    search_plan plan;
+    plan.level = level;
+    plan.screen = is_silent() && !level;
+    // While there is no carrier, the searches for the faintest take frames that do not overlap.
+    const scale& judge = d_scales[d_arbiter];
+    const bool sparing = frame_number(each) % 2 == 1 && plan.screen;
+    if (first < 0 || (sparing && &each > &judge)) {
+        each.seen = {};
+        return true;
     }
-    const int64_t middle = each.middle = first + steps / 2;
+    plan.lines = &each == &judge ? !sparing : &each < &judge && stands_out(judge);
+    if (d_frequency) {
+        plan.centre = *d_frequency;
+        plan.reach = d_most_drift * std::abs(first + steps / 2 - d_seen_at);
+        plan.favour = &each < &judge ? arbiters_favour : 1;
+    }
+    keep(each, first, each.finder.examine(d_steps.from(first - d_first), plan));
+    return true;
+}
+
+//! Stores what the frame from step `first` shows, and learns from it if it is certain.
+void tracker::keep(scale& each, int64_t first, const sighting& seen)
+{
+    const int64_t steps = each.finder.steps();
+    each.frame = frame_number(each);
+    each.middle = first + steps / 2;
+    each.seen = seen;
     d_looked_until = std::max(d_looked_until, first + steps);
-    band likely;
-    if (d_frequency)
-        likely = {*d_frequency, d_most_drift * std::abs(middle - d_seen_at),
-                  &each < &d_scales[d_arbiter] ? arbiters_favour : 1};
-    const sighting& seen = each.seen =
-        each.finder.examine(&d_steps[first - d_first], likely, level);
-    each.frame = frame;
     if (seen.evidence <= certain)
-        return true;
+        return;
     d_frequency = seen.frequency;
-    d_seen_at = middle;
+    d_seen_at = each.middle;
     if (seen.line_snr > clear_line) {
         const double share = static_cast<double>(steps) / (4 * longest_frame);
         d_skew += share * (seen.square * std::conj(direction(seen.line * seen.line)) - d_skew);
@@ -149,7 +205,20 @@ bool tracker::look(scale& each, bool ended, bool level)
         d_skew_variance = (1 - share) * (1 - share) * d_skew_variance +
                           share * share * seen.square_variance * 4 / 3;
     }
-    return true;
+}
+
+//! Whether the spectrum of the current frame has a line that noise cannot explain.
+bool tracker::stands_out(const scale& each) const
+{
+    return each.frame == frame_number(each) &&
+           each.seen.highest.snr > certain + std::log(each.finder.steps());
+}
+
+bool tracker::is_silent() const { return !d_frequency || d_now - d_seen_at > 16 * longest_frame; }
+
+bool tracker::shows_phase(const sighting& seen) const
+{
+    return seen.evidence > certain && (seen.square_snr > clear_square || follows_line(seen));
 }
 
 //! Whether the line is the light's own mean, and so gives the phase without the square's help.
@@ -170,8 +239,7 @@ std::optional<course> tracker::faint_line(const scale& used) const
     for (const scale& each : d_scales) {
         const spectral_line& line = each.seen.highest;
         const double steps = each.finder.steps();
-        if (each.frame == d_now / static_cast<int64_t>(steps / 2) &&
-            line.snr > certain + std::log(steps) && line.snr / steps > density) {
+        if (stands_out(each) && line.snr / steps > density) {
             density = line.snr / steps;
             frequency = line.frequency;
         }
@@ -201,7 +269,8 @@ std::optional<course> tracker::line_at(double frequency, double steps) const
     double noise = 0;
     for (int64_t n = first; n < last; ++n, mixer *= turn) {
         const double t = static_cast<double>(n - middle) / reach;
-        const auto term = (1 - t * t) * std::complex<double>(d_steps[n - d_first]);
+        const auto term =
+            (1 - t * t) * std::complex<double>(d_steps.i[n - d_first], d_steps.q[n - d_first]);
         sum += term * mixer;
         noise += 2 * std::norm(term); // Each step shares half of its noise with each neighbour.
     }

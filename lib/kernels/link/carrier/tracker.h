@@ -29,7 +29,7 @@ public:
     tracker(double reach, double most_drift);
 
     //! Takes the matched filter's output, one sample a step.
-    void append(const complexes& y);
+    void append(const iq_samples& y);
 
     //! The next stretch's carrier, or nothing if that needs more input and the input has not ended.
     std::optional<course> next(bool ended);
@@ -45,8 +45,17 @@ private:
         sighting seen;
     };
 
+    int64_t end() const { return d_first + d_steps.size(); }
+    int64_t frame_number(const scale& each) const;
+    std::optional<int64_t> frame_start(const scale& each) const;
+    bool keeps_lock();
+    const scale* search_scales(bool ended);
     bool arbitrate(bool ended);
     bool look(scale& each, bool ended, bool level = false);
+    void keep(scale& each, int64_t first, const sighting& seen);
+    bool stands_out(const scale& each) const;
+    bool is_silent() const;
+    bool shows_phase(const sighting& seen) const;
     bool follows_line(const sighting& seen) const;
     course course_from(const scale& each) const;
     std::optional<course> faint_line(const scale& used) const;
@@ -55,7 +64,7 @@ private:
     double d_most_drift;
     std::vector<scale> d_scales; // Shortest first.
     size_t d_arbiter;            // The scale that settles the frequency.
-    complexes d_steps;
+    iq_samples d_steps;
     int64_t d_first = 0;        // The number of d_steps[0].
     int64_t d_now = 0;          // The next stretch's first step.
     int64_t d_looked_until = 0; // What lies beyond depends on how the stream is cut.
