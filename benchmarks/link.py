@@ -1,38 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""packet_rx at 4 samples a slot, beside blocks.copy."""
+"""packet_rx beside blocks.copy, and the goodput that the probe's advice gives."""
 
+import importlib
 from collections.abc import Iterator
 
 import numpy as np
 import pmt
 from gnuradio import blocks, eppm, gr
+from gnuradio.eppm.files.quantities import format_quantity
+from gnuradio.eppm.link.modem.modes import ladder
 from harness import Row, check, compare, copying, in_flowgraph
 from numpy.typing import NDArray
 
 SAMPLES = 30_000_000
 NOISE = 0.25  # an SNR of 10 dB
+RANDOM_CHANNELS = 100
+
+channels = importlib.import_module("packets.channels")
 
 
-def _light(payloads: list[bytes]) -> NDArray[np.float32]:
-    graph, tx, sink = gr.top_block(), eppm.packet_tx(padding=0), blocks.vector_sink_f()
-    graph.connect(tx, sink)
-    graph.start()
-    for payload in payloads:
-        check(tx.send(payload, 60), "packet_tx takes a payload")
-    tx.finish()
-    graph.wait()
-    return np.array(sink.data(), np.float32)
-
-
-def _row(name: str, samples: NDArray[np.float32], payloads: list[bytes]) -> Row:
-    graph, rx, store = gr.top_block(), eppm.packet_rx(), blocks.message_debug()
+def _row(
+    name: str,
+    samples: NDArray[np.float32],
+    payloads: list[bytes],
+    ratio: float = 4,
+    aim: float = 0.15,
+) -> Row:
+    graph, rx, store = gr.top_block(), eppm.packet_rx(ratio), blocks.message_debug()
     graph.connect(blocks.vector_source_f(samples.tolist()), rx)
     graph.msg_connect(rx, "pdus", store, "store")
     graph.run()
     pdus = (store.get_message(i) for i in range(store.num_messages()))
     check([bytes(pmt.u8vector_elements(pmt.cdr(pdu))) for pdu in pdus] == payloads, name)
-    ours = in_flowgraph(eppm.packet_rx, samples, SAMPLES, SAMPLES)
-    return compare(name, ours, "`blocks.copy`", copying(samples, SAMPLES), 0.15)
+    ours = in_flowgraph(lambda: eppm.packet_rx(ratio), samples, SAMPLES, SAMPLES)
+    return compare(name, ours, "`blocks.copy`", copying(samples, SAMPLES), aim)
 
 
 def packet_rows() -> Iterator[Row]:
@@ -40,6 +41,35 @@ def packet_rows() -> Iterator[Row]:
     yield _row("`packet_rx`, noise alone", rng.standard_normal(1_000_000, np.float32), [])
     for length, count in ((32, 64), (512, 8)):
         payloads = [rng.bytes(length) for _ in range(count)]
-        samples = _light(payloads)
+        samples = eppm.modulate_packets(payloads, padding=0)
         samples += NOISE * rng.standard_normal(len(samples), np.float32)
-        yield _row(f"`packet_rx`, {length}-byte packets with FEC", samples, payloads)
+        yield _row(f"`packet_rx`, format 1, {length}-byte packets with FEC", samples, payloads)
+
+    fastest = ladder()[-1]
+    for mode, ratio in (
+        (ladder()[6], 4),
+        ([m for m in ladder() if m.partitioned][-1], 2),
+        (fastest, 2),
+    ):
+        payloads = [rng.bytes(8191 if mode.bits_per_slot > 1 else 512) for _ in range(8)]
+        options = {"samples_per_slot": ratio, "amplitude": 1, "padding": 0, **mode.options()}
+        samples = eppm.modulate_packets(payloads, **options)
+        samples += (
+            0.7 * mode.tolerated_noise * ratio**0.5 * rng.standard_normal(len(samples), np.float32)
+        )
+        name = f"`packet_rx`, format 2, {mode.scheme}, FEC {mode.fec}, {ratio} samples a slot"
+        yield _row(name, samples, payloads, ratio, 0.1)
+
+
+def probe_table() -> Iterator[str]:
+    """Not a speed: each figure is the same on any machine."""
+    yield "| Channel | Goodput | Aim |\n|---|---:|---:|"
+    for name, channel in channels.CHANNELS.items():
+        goodput, aim = channels.follow_the_probe(*channel), channels.AIMS[name]
+        rates = (format_quantity(float(f"{rate:.3g}"), "bit/s") for rate in (goodput, aim))
+        yield f"| {name} | {' | '.join(rates)}{' (missed)' * (goodput < aim)} |"
+    arrived = sum(
+        channels.follow_the_probe(*channels.random_channel(seed), seed, most_samples=8e6) > 0
+        for seed in range(RANDOM_CHANNELS)
+    )
+    yield f"\nOn {RANDOM_CHANNELS} random channels, {arrived} files arrived (aim 95%)."

@@ -14,6 +14,7 @@ import flowgraphs
 import limits
 import link
 import numpy as np
+import rooms
 import sweeps
 from gnuradio import eppm, gr
 from harness import on_cores
@@ -27,7 +28,12 @@ ROWS = {
     "packets": link.packet_rows,
     "ber": sweeps.sweep_rows,
 }
-TABLES = {"bandwidth": limits.bandwidth_table, "growth": limits.growth_table}
+TABLES = {
+    "probe": link.probe_table,
+    "rooms": rooms.room_table,
+    "bandwidth": limits.bandwidth_table,
+    "growth": limits.growth_table,
+}
 
 
 def _machine() -> str:
@@ -40,6 +46,10 @@ def _machine() -> str:
         f"{processor[1] if processor else 'Unknown processor'}; ours on {eppm.simd_target()}; "
         f"GNU Radio {gr.version()}; NumPy {np.__version__} with {blas or 'no OpenBLAS'}"
     )
+
+
+def _millions(rate: float) -> str:
+    return f"{rate / 1e6:,.0f}" if rate >= 1e7 else f"{rate / 1e6:.2g}"
 
 
 def main() -> None:
@@ -57,8 +67,8 @@ def main() -> None:
         for row in (row for name in ROWS if name in parts for row in ROWS[name]()):
             missed = " (missed)" * (row.ratio < (row.target or 0))
             print(
-                f"| {row.name} | {row.ours_rate / 1e6:,.0f} | {row.baseline} | "
-                f"{row.baseline_rate / 1e6:,.0f} | {row.ratio:.2f} | {row.target}{missed} |",
+                f"| {row.name} | {_millions(row.ours_rate)} | {row.baseline} | "
+                f"{_millions(row.baseline_rate)} | {row.ratio:.2f} | {row.target}{missed} |",
                 flush=True,
             )
         for name in (name for name in TABLES if name in parts):

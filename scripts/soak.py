@@ -19,6 +19,8 @@ from numpy.typing import NDArray
 Samples = NDArray[np.float32]
 GROWTH_LIMIT = 8e6  # bytes, after the first third of the run
 SAMPLES_BETWEEN_FAULTS = 300_000
+SCHEMES = ("ppm:4", "7,3,1", "ppm:8:I:4", "ppm:32:I:16", "7,3,1:II:3", "7,3,1:II:12")
+RATES = ("none", "1/2", "2/3", "3/4", "5/6")
 
 
 def payload(number: int) -> bytes:
@@ -58,7 +60,7 @@ class Faults(gr.basic_block):
                 samples[first:last] = self.rng.choice([np.nan, np.inf, -3e38, 1e10, 0])
             case _:
                 self.gain = float(self.rng.choice([-1, 1]) * 10 ** self.rng.uniform(-4, 2))
-                self.offset, self.noise = self.rng.uniform(-10, 10), self.rng.uniform(0, 0.3)
+                self.offset, self.noise = self.rng.uniform(-10, 10), 0.3 * self.rng.random() ** 3
         return samples
 
 
@@ -85,6 +87,19 @@ def resident_bytes() -> int:
     return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
 
 
+def offer(tx: eppm.packet_tx, number: int, air_format: int, rng: np.random.Generator) -> bool:
+    """Sends a payload if there is room. In air format 2, every other one chooses its mode."""
+    if air_format == 1:
+        return bool(tx.send(payload(number), 0.05))
+    if number - tx.packets_sent() >= 16:
+        time.sleep(0.002)
+        return False
+    mode = {"scheme": str(rng.choice(SCHEMES)), "fec": str(rng.choice(RATES))} if number % 2 else {}
+    data = pmt.init_u8vector(len(payload(number)), list(payload(number)))
+    tx.to_basic_block()._post(pmt.intern("pdus"), pmt.cons(pmt.to_pmt(mode), data))
+    return True
+
+
 def meddle(tx: eppm.packet_tx, rng: np.random.Generator) -> None:
     level = rng.uniform(0.05, 0.95)
     if rng.integers(2):
@@ -96,16 +111,16 @@ def meddle(tx: eppm.packet_tx, rng: np.random.Generator) -> None:
     tx.set_bias(rng.uniform(-0.3, 0.3))
 
 
-def soak(seconds: float, rate: float, seed: int) -> bool:
+def soak(seconds: float, rate: float, seed: int, air_format: int) -> bool:
     graph, faults, checker = gr.top_block(), Faults(seed), Checker()
-    tx, rx = eppm.packet_tx(None, 3.001, continuous=True), eppm.packet_rx(3)
+    tx, rx = eppm.packet_tx(None, 3.001, continuous=True, air_format=air_format), eppm.packet_rx(3)
     graph.connect(tx, blocks.throttle(gr.sizeof_float, rate), faults, rx)
     graph.msg_connect(rx, "pdus", checker, "pdus")
     rng, sent, settled = np.random.default_rng(seed), 0, 0
     graph.start()
     start = time.monotonic()
     while (elapsed := time.monotonic() - start) < seconds:
-        sent += tx.send(payload(sent), 0.05)
+        sent += offer(tx, sent, air_format, rng)
         meddle(tx, rng)
         if elapsed < seconds / 3:
             settled = resident_bytes()
@@ -125,8 +140,9 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--rate", type=float, default=2e6, help="samples a second")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--air-format", type=int, choices=(1, 2), default=2)
     args = parser.parse_args()
-    return 0 if soak(args.seconds, args.rate, args.seed) else 1
+    return 0 if soak(args.seconds, args.rate, args.seed, args.air_format) else 1
 
 
 if __name__ == "__main__":

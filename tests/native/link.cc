@@ -2,6 +2,8 @@
 // The packet link's kernels and parsers, at awkward lengths and on hostile input.
 #include "kernels/link/format/checksum.h"
 #include "kernels/link/format/v1/header.h"
+#include "kernels/link/format/v2/header.h"
+#include "kernels/link/format/v2/opening.h"
 #include "kernels/link/receive/receiver.h"
 #include "kernels/link/transmit/transmitter.h"
 #include "kernels/simd/vector_math.h"
@@ -49,7 +51,8 @@ float any_float()
     return value;
 }
 
-floats transmit(const scheme::sptr& sent, const bytes& payload, double ratio, int overlap = 1)
+floats transmit(const scheme::sptr& sent, const bytes& payload, double ratio, int overlap = 1,
+                int air_format = 1)
 {
     packet_settings given;
     given.schemes = {sent};
@@ -59,6 +62,10 @@ floats transmit(const scheme::sptr& sent, const bytes& payload, double ratio, in
     given.dimming = 0.2 + 0.1 * below(7);
     given.continuous = below(2);
     given.overlap = overlap;
+    given.air_format = air_format;
+    given.led_pulse = air_format == 2 && overlap > 1;
+    if (air_format == 2 && given.fec)
+        given.fec_rate = std::array{"1/2", "2/3", "3/4", "5/6"}[below(4)];
     given.padding = below(9);
     transmitter source(given);
     source.enqueue(payload);
@@ -156,6 +163,69 @@ void check_round_trips()
     }
 }
 
+void check_round_trips_in_format_2()
+{
+    const auto code = std::make_shared<cyclic_code>(7, standard.at({7, 3}));
+    const auto ppm = std::make_shared<cyclic_code>(19, std::vector{0});
+    const std::vector<std::pair<scheme::sptr, int>> modes{
+        {code, 1},
+        {code, 9},
+        {std::make_shared<multilevel>(code, 3, "II"), 1},
+        {std::make_shared<multilevel>(code, 14, "II"), 1},
+        {std::make_shared<multilevel>(ppm, 9, "I"), 1}};
+    for (const double ratio : {1.5, 3.0}) {
+        receiver sink(ratio, {standard, nullptr, {}});
+        for (const auto& [sent, overlap] : modes) {
+            const bytes payload = random_bytes(below(2) ? below(9) : below(90));
+            floats samples = transmit(sent, payload, ratio, overlap, 2);
+            for (size_t i = 1; i < samples.size(); ++i) // A slow LED, which wants feedback.
+                samples[i] += 0.4f * samples[i - 1] + below(100) * 1e-5f;
+            expect(receive(sink, samples) == std::vector<bytes>{payload}, "round trip in format 2");
+        }
+    }
+}
+
+//! Headers of air format 2 with a right CRC and any content, each followed by training and then
+//! noise.
+void check_hostile_headers_of_format_2()
+{
+    const auto modem = air_format_2().make_modem();
+    constexpr unsigned tries = 300;
+    uint64_t followed = 0;
+    for (unsigned i = 0; i < tries; ++i) {
+        header fields;
+        fields.length = below(below(2) ? 40 : 8192);
+        fields.fec = static_cast<fec_kind>(below(7));
+        fields.level = below(4) ? 50 + below(901) : below(1024);
+        modulation& mode = fields.mode;
+        mode.q = below(4) ? std::array{2u, 3u, 7u, 11u, 17u, 40u}[below(6)] : 1 + below(300);
+        mode.k = below(2) ? 1 : below(2) ? mode.q / 2 : below(mode.q + 1);
+        mode.kind = below(3);
+        (mode.kind ? mode.codewords : mode.overlap) = 1 + below(below(2) ? 20 : 256) * below(2);
+        mode.led_pulse = !mode.kind && below(2);
+
+        const double ratio = std::array{0.3, 1.0, 2.5}[below(3)];
+        floats light = v2::opening_slots(modem->write(fields), 8, 500), samples;
+        const floats training = v2::training_slots(1024, fields.level);
+        light.insert(light.end(), training.begin(), training.end());
+        for (size_t left = below(below(4) ? 3000 : 30000); left--;)
+            light.push_back(below(3) / 2.0f);
+        slot_shaper(air_format_2(), ratio).shape(light, samples);
+        for (size_t at = samples.size() / 2, wild = below(2) * below(50); wild--;)
+            samples[at + below(at)] = any_float();
+        receiver sink(ratio, {standard, nullptr, {}});
+        expect(receive(sink, samples).empty(), "no packet from a bare header of format 2");
+        const auto& counts = sink.counts();
+        expect(counts.detections == counts.bad_headers + counts.bad_crcs, "each is counted");
+        followed += counts.bad_crcs;
+    }
+    expect(followed > tries / 10, "some headers of format 2 are followed");
+
+    for (int i = 0; i < 20000; ++i)
+        if (const auto parsed = v2::parse_header(random_bytes(below(2) ? 10 : below(20))))
+            expect(parsed->length <= limits::payload, "a header's length");
+}
+
 void check_damaged_samples()
 {
     const auto code = std::make_shared<cyclic_code>(7, standard.at({7, 3}));
@@ -163,7 +233,7 @@ void check_damaged_samples()
     for (int i = 0; i < 30; ++i) {
         const bytes payload = random_bytes(20);
         const auto sent = i % 2 ? scheme::sptr(code) : std::make_shared<multilevel>(code, 9, "II");
-        const floats good = transmit(sent, payload, 2);
+        const floats good = transmit(sent, payload, 2, 1, 1 + i / 2 % 2);
         floats samples(good.begin(), good.begin() + below(good.size()) + 1);
         const float scale = std::pow(10.0f, below(45) - 30.0f);
         for (auto& sample : samples)
@@ -214,10 +284,12 @@ int main()
     check_fec();
     check_header_parser();
     check_hostile_headers();
+    check_hostile_headers_of_format_2();
     for (const auto& target : kernels::simd_targets()) {
         kernels::set_simd_target(target);
         check_vector_math();
         check_round_trips();
+        check_round_trips_in_format_2();
         check_damaged_samples();
     }
 }

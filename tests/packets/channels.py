@@ -5,7 +5,14 @@ Each takes what a transmitter wrote at its default amplitude, and adds a delay, 
 100 ppm and noise.
 """
 
+import io
+
 import numpy as np
+from gnuradio import eppm
+from gnuradio.eppm.link.probe import listening
+from gnuradio.eppm.link.probe.advice import advise
+from gnuradio.eppm.link.probe.pattern import pattern
+from gnuradio.eppm.link.transfer.pieces import FILLER, Cutter
 from packets.rig import sox
 from scipy import constants, signal
 
@@ -57,3 +64,56 @@ CHANNELS = {
 def overlapped(samples, rng):
     """At 1.25 GS/s. A symbol of (35,17,8) with v = 154 peaks at the paper's 40 µW."""
     return led(light_of(samples), 1.25e9, rng, power=164e-6)
+
+
+# The goodput in bit/s that each should reach by the probe's advice.
+AIMS = dict(zip(CHANNELS, (8e3, 25e3, 65e3, 48e3, 650e6, 210e6), strict=True))
+
+
+def random_channel(seed):
+    """A sound card with random filters, noise, an echo and a lamp, or a random LED, as in
+    CHANNELS."""
+    draw = np.random.default_rng([seed, 1])
+    bend = draw.choice([0, 0, draw.uniform(-0.2, 0.38)])
+    speed = 1 + draw.uniform(-1, 1) * draw.choice([1e-4, 1e-3])
+    if seed % 3 == 0:
+        two_level, rate = draw.random() < 0.4, draw.choice([5e8, 1.25e9, 2.5e9])
+        bandwidth, power = 10 ** draw.uniform(7, 8), 10 ** draw.uniform(-7, -4)
+
+        def lamp(samples, rng):
+            light = 1.0 * (light_of(samples) > 0.5) if two_level else bent(light_of(samples), bend)
+            return led(light, rate, rng, power, bandwidth, speed)
+
+        return rate, two_level, lamp
+
+    snr_db, gain = draw.uniform(0, 55), draw.choice([1, -1]) * 10 ** draw.uniform(-2, 0)
+    low_pass = draw.choice(["sinc -", "lowpass -1 ", "lowpass "])
+    edges = draw.choice([5, 20, 100, 300]), draw.choice([21_000, draw.integers(3000, 20_000)])
+    effects = f"highpass -1 {edges[0]} {low_pass}{edges[1]}"
+    echo, lag = draw.choice([0, 0, draw.uniform(0.1, 0.7)]), draw.integers(1, 24)
+    other, hertz = draw.choice([0, 0, 0, draw.uniform(1, 30)]), 10 ** draw.uniform(2, 4)
+
+    def card(samples, rng):
+        heard = sound_card(bent(light_of(samples), bend), snr_db, rng, effects, speed)
+        heard[lag:] += echo * heard[:-lag]
+        phase = 2 * np.pi * hertz * np.arange(len(heard)) / 48e3
+        for k in range(1, min(int(21_000 / hertz), 41) + 1, 2) if other else ():
+            heard += other * 2 / np.pi / k * np.sin(k * phase)
+        return gain * heard
+
+    return 48e3, False, card
+
+
+def follow_the_probe(rate, two_level, channel, seed=0, most_samples=np.inf):
+    """The goodput of a file of 16 s or 300 kB in the advised mode, or 0 if a packet is lost."""
+    rng = np.random.default_rng(seed)
+    heard = listening.analyse(channel(SWING * pattern(two_level), rng))
+    advised = advise(heard.channel, two_level=two_level)
+    choice = advised.choice
+    size = int(min(300_000, min(16 * rate, most_samples) * advised.bits_per_sample / 8))
+    pieces = Cutter(io.BytesIO(rng.bytes(size)), choice.piece_bytes)
+    sent = list(pieces.payloads(1))
+    options = {"padding": 0, "predistortion": advised.predistortion, **choice.options()}
+    samples = channel(eppm.modulate_packets(sent, samples_per_slot=choice.ratio, **options), rng)
+    got = {packet.payload for packet in eppm.demodulate_packets(samples, choice.ratio)}
+    return 8 * size * rate / len(samples) * (got | {FILLER} == set(sent))

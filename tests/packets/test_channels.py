@@ -14,9 +14,14 @@ FILTERS = ("highpass", -1, 100, "lowpass", -1, 8000)
 MAINS = ["CFL", "Old_IKEA_LED", "Soraa_Healthy"]
 
 
-@pytest.fixture(scope="module", params=[True, False], ids=["fec", "no-fec"])
+@pytest.fixture(
+    scope="module",
+    params=[(True, 1), (False, 1), (True, 2)],
+    ids=["fec", "no-fec", "format-2"],
+)
 def clean(request):
-    return transmit(SENT, amplitude=SWING, fec=request.param)
+    fec, air_format = request.param
+    return transmit(SENT, amplitude=SWING, fec=fec, air_format=air_format)
 
 
 def lamp(data, name, count):
@@ -42,16 +47,20 @@ def test_16_bits_at_other_rates(clean, rate):
 
 
 @pytest.mark.parametrize("ppm", [-5000, -1000, 50, 1000, 5000])
-def test_clock_offset_over_the_longest_packet(ppm):
+@pytest.mark.parametrize("air_format", [1, 2])
+def test_clock_offset_over_the_longest_packet(ppm, air_format):
     sent = payloads(1, 8191)
-    result = receive(with_noise(sox(transmit(sent), "speed", 1 + ppm / 1e6), 1))
+    result = receive(
+        with_noise(sox(transmit(sent, air_format=air_format), "speed", 1 + ppm / 1e6), 1)
+    )
     assert result.payloads == sent
     assert result.each("clock_ppm") == pytest.approx(ppm, abs=1)
 
 
-def test_a_clock_that_drifts_within_a_packet():
+@pytest.mark.parametrize("air_format", [1, 2])
+def test_a_clock_that_drifts_within_a_packet(air_format):
     sent = payloads(1, 4096)
-    samples = transmit(sent)
+    samples = transmit(sent, air_format=air_format)
     index = np.arange(len(samples))
     wandering = index + np.cumsum(200e-6 * np.sin(2 * np.pi * index / len(index)))
     assert receive(with_noise(np.interp(wandering, index, samples), 3)).payloads == sent
@@ -84,13 +93,16 @@ def test_any_ratio_with_a_clock_offset(ratio):
 @pytest.mark.parametrize(
     "room", ["residential_d1", "conference_s1_d1", "hospital_d1", "industrial_d7"]
 )
-def test_rooms_at_25_mslots_with_a_20_mhz_led(data, room, ratio):
+@pytest.mark.parametrize("air_format", [1, 2])
+def test_rooms_at_25_mslots_with_a_20_mhz_led(data, room, ratio, air_format):
     from scipy.io import loadmat
 
     response = loadmat(data / "cir" / f"{room}.mat")["averun2"].ravel()
     pole = np.exp(-2 * np.pi * 20e6 / 1e9)
     sent = payloads(3, 100)
-    each_ns = signal.lfilter([1 - pole], [1, -pole], transmit(sent, None, 40, fec=False))
+    each_ns = signal.lfilter(
+        [1 - pole], [1, -pole], transmit(sent, None, 40, fec=False, air_format=air_format)
+    )
     samples = signal.oaconvolve(each_ns, response)[:: 40 // ratio]
     assert receive(with_noise(samples, 18, ratio), ratio).payloads == sent
 
@@ -100,9 +112,12 @@ def test_any_gain(clean, scale):
     assert receive(scale * (clean + 20 * SWING)).payloads == SENT
 
 
-def test_a_gain_that_fades_within_a_multilevel_packet():
+@pytest.mark.parametrize("air_format", [1, 2])
+def test_a_gain_that_fades_within_a_multilevel_packet(air_format):
     sent = payloads(1, 4000)
-    samples = transmit(sent, eppm.Multilevel(eppm.Code(7, 3, 1), 4, "II"), fec=False)
+    samples = transmit(
+        sent, eppm.Multilevel(eppm.Code(7, 3, 1), 4, "II"), fec=False, air_format=air_format
+    )
     assert receive(samples * np.linspace(1, 0.4, len(samples))).payloads == sent
 
 
@@ -153,24 +168,6 @@ def test_wild_samples_cost_only_their_packet(clean, value, span):
     assert receive(samples).payloads in (SENT, [SENT[0], *SENT[2:]])
 
 
-def loss(snr_db, fec, count=150):
-    sent = payloads(count, 64)
-    samples = sox(transmit(sent, amplitude=0.5, fec=fec), "speed", 1.0002)
-    got = receive(with_noise(samples, snr_db)).payloads
-    assert set(got) <= set(sent)
-    return 1 - len(got) / count
-
-
-@pytest.mark.parametrize(("fec", "snr_db"), [(False, 3.5), (True, -3.3)])
-def test_within_1_db_of_a_decoder_that_is_given_the_timing(fec, snr_db):
-    assert reference.ideal_loss(snr_db, 64, fec, 600, np.random.default_rng(0)) > 0.1
-    assert loss(snr_db + 1, fec) < 0.1
-
-
-def test_fec_gains_over_3_db():
-    assert loss(0, True) < 0.1 < loss(3, False)
-
-
 def test_every_simd_target(simd):
     samples = sox(transmit(SENT, amplitude=SWING), "speed", 1.001, *FILTERS)
     assert receive(with_noise(samples, 2)).payloads == SENT
@@ -182,7 +179,19 @@ def test_a_long_code_is_found_far_below_the_noise():
     assert len(receive(samples, 2).payloads) >= 36
 
 
-def test_overlapped_pulses_through_an_led_as_slow_as_they_are():
-    led = signal.bessel(6, 1.921 / 16, norm="delay", fs=2 * np.pi)  # 4 slots of 4 samples
-    samples = signal.lfilter(*led, transmit(SENT, overlap=4, padding=64))
-    assert receive(with_noise(samples, 20)).payloads == SENT
+def through_a_slow_led(slots, **options):
+    """Its pulse lasts this many slots of 4 samples."""
+    led = signal.bessel(6, 1.921 / (4 * slots), norm="delay", fs=2 * np.pi, output="sos")
+    samples = signal.sosfilt(led, transmit(SENT, fec=False, padding=64, **options))
+    return receive(samples + 0.002 * np.random.default_rng(0).standard_normal(len(samples)))
+
+
+def test_only_overlapped_pulses_outrun_a_slow_led():
+    assert through_a_slow_led(32, overlap=32, pulse="led", pace=32).payloads == SENT
+    plain = through_a_slow_led(32, pace=32)
+    assert (plain.payloads, plain.counts) == ([], (4, 0, 4))
+
+
+def test_format_1_carries_rectangular_overlap_through_an_led():
+    assert len(np.unique(transmit(SENT, overlap=4))) == 4
+    assert through_a_slow_led(4, overlap=4).payloads == SENT

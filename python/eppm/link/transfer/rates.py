@@ -14,6 +14,8 @@ from .pieces import HEADER_BYTES
 _RATIO_LOSS_DB = {SAMPLES_PER_SLOT: 0.0, 3.0: 1.0, 2.0: 1.0, 1.5: 3.3}
 # The others are charged 1 dB more, since a live receiver must be told of them.
 
+_HEADROOM = 1.1  # For the fillers, the digest and the short last packet of a file of some seconds.
+
 
 @dataclass(frozen=True)
 class FileMode:
@@ -78,13 +80,13 @@ def most_robust(
     def tolerance_db(choice: FileMode) -> float:
         return 10 * math.log10(choice.mode.tolerated_noise**2 * choice.ratio) - losses[choice.ratio]
 
-    wanted = bit_rate / sample_rate
+    wanted = _HEADROOM * bit_rate / sample_rate
     for choice in sorted(choices, key=tolerance_db, reverse=True):
         if choice.mode.bits_per_slot / choice.ratio > wanted <= choice.bits_per_sample():
             return choice
     fastest = max(choices, key=lambda choice: choice.mode.bits_per_slot / choice.ratio)
     raise ValueError(
         f"no mode carries {format_quantity(bit_rate, 'bit/s')} here; the fastest has "
-        f"{format_quantity(fastest.bits_per_sample() * sample_rate, 'bit/s')}. Raise "
+        f"{format_quantity(fastest.bits_per_sample() * sample_rate / _HEADROOM, 'bit/s')}. Raise "
         f"{'--slot-rate' if slot_rate else '--sample-rate'}"
     )

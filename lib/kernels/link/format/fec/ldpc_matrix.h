@@ -25,7 +25,7 @@ struct ldpc_matrix {
     size_t data_columns() const { return columns - rows.size(); }
 };
 
-//! The standard's codes 1/2, 2/3 B, 3/4 A and 5/6, for the kinds of those rates.
+//! The standard's codes 1/2, 2/3 B, 3/4 B and 5/6, for the kinds of those rates.
 const ldpc_matrix& ldpc_matrix_of(fec_kind kind);
 
 } // namespace gr::eppm::link

@@ -32,12 +32,11 @@ bool lattice::can_partition(const modulation& mode)
 
 lattice::lattice(const modulation& mode, const floats& codewords, bool partitioned)
     : d_q(mode.q), d_width(whole_vectors(d_q)), d_n(mode.codewords),
-      d_most(mode.kind == modulation::type_i ? 1 : d_n), d_generator(d_q * d_width),
-      d_zeros(d_width), d_copies(d_q), d_light(d_width)
+      d_distinct(mode.kind == modulation::type_i), d_generator(d_q * d_width), d_zeros(d_width),
+      d_copies(d_q), d_light(d_width)
 {
     const size_t n = d_n;
-    const bool distinct = mode.kind == modulation::type_i;
-    uint32_t size = distinct ? binomial(d_q, n) : binomial(n + d_q - 1, n);
+    uint32_t size = d_distinct ? binomial(d_q, n) : binomial(n + d_q - 1, n);
     if (size < 2 || size == too_many)
         kernels::refuse("no multilevel scheme has Q = ", d_q, " and n = ", n);
     if (partitioned) {
@@ -49,11 +48,10 @@ lattice::lattice(const modulation& mode, const floats& codewords, bool partition
     // Type I is numbered by the places c_i of its codewords, as the sum of C(c_i, i). Type II is
     // numbered by its running sums s_i, as the sum of C(s_i + i - 1, i), which takes Q steps and
     // not n.
-    const bool by_place = d_most == 1;
-    d_values = by_place ? d_q : n + 1;
-    for (size_t i = 1; i <= (by_place ? n : d_q - 1); ++i)
+    d_values = d_distinct ? d_q : n + 1;
+    for (size_t i = 1; i <= (d_distinct ? n : d_q - 1); ++i)
         for (size_t value = 0; value < d_values; ++value)
-            d_weights.push_back(binomial(by_place ? value : value + i - 1, i));
+            d_weights.push_back(binomial(d_distinct ? value : value + i - 1, i));
 
     const float peak = mode.brightest_slot();
     for (size_t j = 0; j < d_q; ++j)
@@ -69,12 +67,12 @@ void lattice::map(uint32_t coded, uint32_t free, int* copies) const
         while (weight(place, value) > free)
             --value;
         free -= weight(place, value);
-        if (d_most == 1)
+        if (d_distinct)
             copies[value] = 1;
         else
             copies[place] = static_cast<int>(value);
     }
-    if (d_most == 1)
+    if (d_distinct)
         return;
 
     int used = 0;
@@ -90,7 +88,7 @@ void lattice::map(uint32_t coded, uint32_t free, int* copies) const
 uint32_t lattice::free_label(const int* copies) const
 {
     uint32_t label = 0;
-    if (d_most == 1) {
+    if (d_distinct) {
         for (size_t j = 0, place = 0; j < d_q; ++j)
             if (copies[j])
                 label += weight(place++, j);

@@ -27,7 +27,7 @@ public:
     size_t q() const { return d_q; }
     int n() const { return d_n; }
     //! The most copies of one codeword.
-    int most_copies() const { return d_most; }
+    int most_copies() const { return d_distinct ? 1 : d_n; }
     size_t coded_bits() const { return d_coded_bits; }
     size_t free_bits() const { return d_free_bits; }
     //! The light of one copy of codeword `j`: q() slots.
@@ -47,7 +47,8 @@ private:
     }
 
     size_t d_q, d_width;
-    int d_n, d_most;
+    int d_n;
+    bool d_distinct; // Type I.
     size_t d_coded_bits = 0, d_free_bits = 0;
     size_t d_values = 0;
     std::vector<uint32_t> d_weights; // Of the combinatorial number system.

@@ -74,10 +74,14 @@ public:
         // Decisions hide noise when many are wrong. But dense symbols are far quieter than the
         // training, and so is the distortion that goes with them.
         const double slots = d_plan.layout.position(d_plan.count);
-        const double snr =
-            d_plan.symbols.points() ? d_energy / (d_noise + 1e-6 * d_energy) : d_filter.snr;
+        const double level = d_plan.level();
+        double snr = d_filter.snr;
+        if (d_plan.symbols.points())
+            snr = d_energy / (d_noise + 1e-6 * d_energy);
+        else if (d_plan.fields.mode.kind != modulation::plain)
+            snr *= d_energy / (slots * level * (1 - level));
         return {snr, (d_filter.clock->grid().start - d_start) / (slots + d_plan.training / 2),
-                d_plan.level(), d_inverted};
+                level, d_inverted};
     }
 
 private:
@@ -141,7 +145,7 @@ private:
         d_expected.resize(count);
         kernels::fir(light, count, d_filter.response, 0, d_expected.data());
         d_filter.clock->correct(d_filter.timing(d_values, d_expected.data()), count);
-        if (d_plan.symbols.points())
+        if (d_plan.fields.mode.kind != modulation::plain)
             add_noise();
         const float factor = gain_correction(d_values.centres, d_expected);
         d_filter.forward.scale(factor);
@@ -164,7 +168,8 @@ private:
 
         // Anything but dense symbols, an opening above all, lies far from every one of them.
         const auto& fields = d_plan.fields;
-        const bool is_telling = v2::lattice::can_partition(fields.mode) && d_plan.count > 512 &&
+        const bool is_telling = d_plan.symbols.points() &&
+                                v2::lattice::can_partition(fields.mode) && d_plan.count > 512 &&
                                 d_plan.layout.length() <= memory;
         d_solitude.goes_on =
             is_telling && (d_solitude.goes_on || d_done == 0) && noise < 0.02 * energy;
