@@ -126,8 +126,9 @@ def test_the_links_own_light_is_untouched(sent, options, scheme, dimming, air_fo
         (eppm.Code(109, 28, 7), {"overlap": 4, "dimming": 0.05}),
         (eppm.Code.ppm(4), {"air_format": 2, "pace": 64, "fec": False}),
         (DENSE, {"air_format": 2, "pace": 64, "dimming": 0.9}),
+        (DENSE, {"air_format": 2, "pace": 64, "fec": "5/6", "padding": 0}),
     ],
-    ids=["overlap", "compensation", "slow opening", "dimmed opening"],
+    ids=["overlap", "compensation", "slow opening", "dimmed opening", "no gaps"],
 )
 def test_frames_that_are_nearly_periodic_keep_their_snr(scheme, options):
     sent = payloads(3, 40)

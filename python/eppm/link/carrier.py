@@ -41,7 +41,7 @@ class carrier_demodulator(_native.carrier_demodulator):
 
     It finds and follows the carrier, with or without a line of its own, and takes off the radio's
     DC spike and I/Q imbalance. The light comes out with any gain, offset and sign. Up to about
-    16,000 slots wait for later samples, or for the end of the stream.
+    17,000 slots wait for later samples, or for the end of the stream.
 
     Args:
         sample_rate: samples a second.

@@ -303,6 +303,15 @@ double lamp_fit::wander() const
     return (quantile(frequencies, 0.9) - quantile(frequencies, 0.1)) / d_model.frequency;
 }
 
+bool lamp_fit::fades() const
+{
+    floats gains;
+    for (size_t c = 0; c < d_cells.size(); ++c)
+        if (d_cells[c].lit)
+            gains.push_back(gain_of(c));
+    return gains.empty() || 2 * quantile(gains, 0.05) < quantile(gains, 0.95);
+}
+
 bool lamp_fit::switched() const
 {
     return std::any_of(d_cells.begin(), d_cells.end(), [](const cell& each) { return !each.lit; });

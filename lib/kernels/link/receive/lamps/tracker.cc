@@ -2,6 +2,7 @@
 #include "kernels/link/receive/lamps/tracker.h"
 
 #include <cmath>
+#include <limits>
 
 namespace gr::eppm::link::lamps
 {
@@ -59,18 +60,24 @@ std::pair<peaks, double> lines_in_gaps(floats frame, size_t width)
         means.push_back(stretch.mean);
         variances.push_back(stretch.variance);
     }
-    const auto [quiet, loud] = std::minmax_element(variances.begin(), variances.end());
-    if (frame.empty() || *loud <= contrast * *quiet || *quiet == 0)
+    // A gap is three stretches long, so that the dark chips of an opening are none.
+    double quiet = std::numeric_limits<double>::infinity();
+    for (size_t s = 2; s < variances.size(); ++s)
+        quiet = std::min(quiet, std::max({variances[s - 2], variances[s - 1], variances[s]}));
+    if (quiet == 0 || std::none_of(variances.begin(), variances.end(),
+                                   [=](double v) { return v > contrast * quiet; }))
         return {};
+    for (auto& variance : variances)
+        variance = std::max(variance, quiet);
     double total = 0;
     for (const double variance : variances)
-        total += *quiet / variance;
+        total += quiet / variance;
     for (size_t s = 0; s < means.size(); ++s) {
-        const float mean = means[s], weight = *quiet / variances[s] * means.size() / total;
+        const float mean = means[s], weight = quiet / variances[s] * means.size() / total;
         for (size_t i = s * width; i < (s + 1) * width; ++i)
             frame[i] = weight * (frame[i] - mean);
     }
-    return {periodogram(std::move(frame), false).peaks(), *quiet};
+    return {periodogram(std::move(frame), false).peaks(), quiet};
 }
 
 } // namespace
@@ -125,8 +132,9 @@ bool tracker::is_lamp(const lamp_fit& fit) const
     // Idle light and the lines of a payload are interrupted by each preamble and header.
     if (fit.power() == 0 || fit.interrupted())
         return false;
-    // A fit can follow the slow chips of an opening too, but only by changing its frequency.
-    if (fit.wander() > most_wander)
+    // A fit can follow the slow chips of an opening too, but only by changing its frequency or by
+    // fading.
+    if (fit.wander() > most_wander || fit.fades())
         return false;
     // Bursts come and go too, and may repeat exactly. But they do not stand far above their own
     // residual unless the fit has taken in their slots, which are faster than such a slow lamp.
