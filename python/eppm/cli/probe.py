@@ -153,7 +153,7 @@ def _listen(args: argparse.Namespace) -> int:
         if source.again is not None:
             print(source.describe() + f"; channel {heard.number}" * (len(source.channels) > 1))
         for topic, what, remedy in findings(seen):
-            print(f"{topic + ':':<14}{what}: {remedy}")
+            print(f"{topic + ':':<14}{what} -> {remedy}")
         if advice:
             rate = format_quantity(float(f"{bit_rate:.3g}"), "bit/s")
             print(f"\nThe fastest link that will work carries {rate}:")

@@ -61,6 +61,7 @@ def draw_channel(channel: Channel, seen: Measurements, path: FilePath) -> None:
     floor = _decibels(channel.noise_at(frequencies) / seen.level**2)
     noise.semilogx(hertz, floor, c=COLOURS[0], label="noise and distortion")
     lines = np.array([line for lamp in channel.lamps for line in lamp.lines]).reshape(-1, 2)
+    lines = lines[lines[:, 1] ** 2 > channel.noise.min()]
     if len(lines):
         heights = _decibels((lines[:, 1] / seen.level) ** 2)
         noise.vlines(
@@ -69,7 +70,7 @@ def draw_channel(channel: Channel, seen: Measurements, path: FilePath) -> None:
     noise.set_ylim(floor.min() - 10, max(noise.get_ylim()[1], floor.max() + 10))
     title = f"SNR {seen.snr_db:.1f} dB, clock {seen.clock_ppm:+,.0f} ppm"
     noise.set(title=title, ylabel="dB against the swing")
-    noise.legend()
+    noise.legend(loc="upper left")
     for axes in (response, noise):
         _in_units(axes, "Hz")
 

@@ -96,7 +96,8 @@ def measure(channel: Channel, samples: Reals, rate: float) -> Measurements:
     below, above = frequencies[:best][weak[:best]], frequencies[best:][weak[best:]]
     noise = max(channel.quiet_noise, 1e-5 * level)
     left = math.sqrt(channel.noise.mean())
-    clipping = _clipping(body) if left > 1e-3 * level else 0.0
+    distortion_db = 20 * math.log10(max(left / max(noise, 1e-3 * level), 1))
+    clipping = _clipping(body) if noise > 5e-3 * level or distortion_db > 3 else 0.0
     return Measurements(
         sample_rate=sample_rate,
         level=level,
@@ -104,7 +105,7 @@ def measure(channel: Channel, samples: Reals, rate: float) -> Measurements:
         inverted=bool(np.fft.irfft(channel.response)[0] < 0),
         clipping=clipping if clipping > 2e-4 else 0.0,
         snr_db=20 * math.log10(level / noise),
-        distortion_db=20 * math.log10(max(left / max(noise, 1e-3 * level), 1)),
+        distortion_db=distortion_db,
         low_hz=float(below[-1] * sample_rate) if len(below) else 0.0,
         high_hz=float(above[0] if len(above) else 0.5) * sample_rate,
         compression=None if channel.two_level else channel.compression,
@@ -192,7 +193,7 @@ def findings(seen: Measurements) -> list[Finding]:
         ),
         Finding(
             "Clock",
-            f"{seen.clock_ppm:+,.0f} ppm, from {format_quantity(seen.sample_rate, 'S/s')}",
+            f"{round(seen.clock_ppm):+,} ppm, from {format_quantity(seen.sample_rate, 'S/s')}",
             _first((abs(seen.clock_ppm) > 2000, "the receiver's --slot-rate below allows for it")),
         ),
         Finding(
