@@ -22,6 +22,7 @@ COMMANDS = {
     "net": "make a network interface whose packets travel as light",
     "ber": "count error rates over a sweep, and plot them",
     "figures": "regenerate the paper's results",
+    "room": "trace the light in a room, and map where the link works",
     "doctor": "check the installation",
 }
 
