@@ -131,7 +131,7 @@ def _listen(args: argparse.Namespace) -> int:
     transfer_options.warn(source.warnings())
     if heard is None:
         causes = [*filter(None, [source.fault()]), *source.diagnose()]
-        hint = "it must hold all that 'gr-eppm probe --to WHERE' sends, from before its start"
+        hint = "it must hold all that 'gr-eppm probe --to WHERE' sends, and above the noise"
         raise RuntimeError(f"no test signal in {source.describe()}: {'; '.join(causes) or hint}")
 
     seen = measure(heard.channel, heard.samples, source.sample_rate)

@@ -128,7 +128,7 @@ def _first(*cases: tuple[Any, str]) -> str:
 
 def findings(seen: Measurements) -> list[Finding]:
     """A line for each topic of what was `seen`."""
-    bend = seen.compression or 0
+    bend = round(seen.compression or 0, 2) + 0.0  # Not minus zero.
     band = f"{_hertz(seen.low_hz)} to {_hertz(seen.high_hz)}"
     lamps = [f"{_hertz(lamp['hz'])} at {lamp['swing']:.2g} times the swing" for lamp in seen.lamps]
     curve = f"compression {bend:+.2f}" if seen.compression is not None else "not seen in two levels"
