@@ -45,7 +45,9 @@ public:
             return 0;
 
         const seconds now = std::chrono::steady_clock::now().time_since_epoch();
-        d_due = now > d_due + longest_catch_up ? now : d_due + d_period;
+        // At the start, even a short wait is for a reader to connect.
+        const bool starting = nitems_written(0) < uint64_t{starting_pieces} * d_size;
+        d_due = now > d_due + (starting ? d_period : longest_catch_up) ? now : d_due + d_period;
         if (d_due > now) // Stopping the graph interrupts this sleep.
             boost::this_thread::sleep(
                 boost::posix_time::microseconds(std::lround((d_due - now).count() * 1e6)));
@@ -59,6 +61,7 @@ private:
 
     // Each piece wakes several threads at both ends, and delays a packet by its length.
     static constexpr double piece_seconds = 0.002, largest_piece = 8192;
+    static constexpr unsigned starting_pieces = 16; // More than the buffers behind it hold.
     static constexpr seconds longest_catch_up{0.1}; // Longer than a busy scheduler's pauses.
 
     const int d_size;
