@@ -10,6 +10,7 @@ import contextlib
 import importlib
 import itertools
 import json
+import math
 import os
 import re
 import statistics
@@ -49,8 +50,7 @@ def _tcp(bench: Any, seconds: int) -> float:
 def _recovery(bench: Any, what: str, *gains: tuple[float, float]) -> Row:
     """Set each gain for its seconds during a transfer, and time the traffic from the last change.
 
-    What was already on its way would hide a stall, so the traffic counts as flowing from the end
-    of its longest pause.
+    It flows once another 50 kB have arrived, which is more than can have been on their way.
     """
     transfer = rig.Transfer(bench, 4_000_000)
     rig.wait_for(lambda: transfer.received() > 1_000_000, "the transfer to start")
@@ -60,9 +60,10 @@ def _recovery(bench: Any, what: str, *gains: tuple[float, float]) -> Row:
         time.sleep(seconds)
     identical = transfer.arrives_identical()
     bench.shine(1)
-    times = [at for at, _ in transfer.arrivals]
-    pauses = ((b - a, b) for a, b in itertools.pairwise(times) if b > changed)
-    resumed = max(pauses)[1] - changed
+    later = [(at - changed, size) for at, size in transfer.arrivals if at > changed]
+    totals = itertools.accumulate(size for _, size in later)
+    flowing = (at for (at, _), total in zip(later, totals, strict=True) if total >= 50_000)
+    resumed = next(flowing, math.inf)
     result = f"{resumed:.2f} s; the transfer is {'identical' if identical else 'DAMAGED'}"
     return what, result, "2 s", identical and resumed <= 2
 

@@ -142,7 +142,8 @@ class Beam(threading.Thread):
         )
         self._tail, self._to_wipe = b"", 0
         self._in, self._out = context.socket(zmq.PULL), context.socket(zmq.PUSH)
-        self._in.rcvhwm, self._in.rcvtimeo, self._out.linger = 2, 100, 0
+        self._in.rcvhwm, self._in.rcvtimeo = 2, 100
+        self._in.linger = self._out.linger = 0  # or the context may wait for ever for a dead end
         self._in.connect(lamp)
         self._out.bind(photodiode)
         self.start()

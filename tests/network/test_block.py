@@ -50,10 +50,10 @@ def test_two_blocks_carry_pdus_and_follow_the_noise():
     assert links[0].status()["dropped"] == 1 and [lamp.bad_messages() for lamp in kept] == [0, 0]
 
 
-@pytest.mark.parametrize("level", [0.1, USUAL_LEVEL, 0.8])
+@pytest.mark.parametrize("level", [0.1, 0.2, USUAL_LEVEL, 0.8])
 def test_each_rung_lasts_and_arrives_as_the_state_machine_expects(level):
     rng, errors = np.random.default_rng(1), []
-    for rung in [each for each in rungs(level) if each.noise_db > -35][::-2]:
+    for rung in [each for each in rungs(level) if each.noise_db > -45][::-2]:
         light = eppm.modulate_packets(
             [rng.bytes(1000)], parse_scheme(rung.scheme), 2, fec=rung.fec, dimming=level,
             air_format=2, amplitude=1, continuous=True, idle=400, padding=0,
@@ -63,7 +63,7 @@ def test_each_rung_lasts_and_arrives_as_the_state_machine_expects(level):
         noise = rng.normal(0, np.sqrt(2) * 10 ** (noise_db / 20), len(light))
         packets = eppm.demodulate_packets(light + noise, 2)
         errors.append(abs(rung.light_db - packets[0].snr_db - noise_db) if packets else np.inf)
-    assert len(errors) > 6 and max(errors) < 1.5
+    assert len(errors) > 4 and max(errors) < 1.5
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,6 @@ from .progress import status_line
 
 _POLL_SECONDS = 0.05
 _LONGEST_LINE = 256  # bytes
-_STEADY_SLOT_RATE = 250e3
 
 
 def _opening(where: str, settings: Settings) -> Future[Source]:
@@ -94,7 +93,7 @@ def _send(stack: ExitStack, node: Node, args: argparse.Namespace, settings: Sett
     drive.pop("dimming", None)
     stack.callback(lambda: transfer_options.warn(sink.warnings()))
     stack.enter_context(node.sending(sink, paced=kind_of(args.to)[0] == "zmq", **drive))
-    if slot_rate < _STEADY_SLOT_RATE and settings.carrier is None and not args.quiet:
+    if slot_rate < mode_options.STEADY_SLOT_RATE and settings.carrier is None and not args.quiet:
         warnings.warn("below 250 kslot/s, a lamp on a DC-coupled driver may flicker", stacklevel=1)
     detail = f", {sink.detail}" * bool(sink.detail)
     return f"sending to {args.to} at {format_quantity(slot_rate, 'slot/s')}{detail}"

@@ -6,7 +6,6 @@ import os
 import stat
 from dataclasses import replace
 
-from .._native import MAX_SAMPLES_PER_SLOT
 from ..link.frontends import RADIOS, Settings, kind_of
 from ..link.network.interface import check_name, parse_address
 from . import mode_options, transfer_options
@@ -94,9 +93,5 @@ def settings_for(
 def checked_slot_rate(settings: Settings, sample_rate: float) -> float:
     """Return the slot rate of `settings`, if it suits the front end's `sample_rate` in S/s."""
     slot_rate = settings.slot_rate or 0.0
-    if not 1 <= sample_rate / slot_rate <= MAX_SAMPLES_PER_SLOT:
-        raise ValueError(
-            f"no packets fit {sample_rate:,.0f} S/s at {slot_rate:,.0f} slots/s: a slot needs "
-            f"1 to {MAX_SAMPLES_PER_SLOT:,} samples; check --slot-rate"
-        )
+    mode_options.check_rates(sample_rate, slot_rate, 1)
     return slot_rate

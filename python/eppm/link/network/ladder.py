@@ -21,13 +21,10 @@ def checked_level(dimming: float | None) -> float:
 
 
 def _light_variance(mode: modes.Mode, level: float) -> float:
-    """Return what a packet's SNR is relative to, for a lamp at the mean light `level`.
+    """Return the variance of a payload's light, for a lamp at the mean light `level`.
 
-    The receiver measures most modes on their two-level training. It measures dense multilevel
-    modes on the payload, where symbols have a share of the slots and the rest are dark or lit.
+    Symbols have a share of the slots, and compensation makes the rest dark or lit.
     """
-    if not (mode.partitioned or (":II:" in mode.scheme and mode.fec == "none")):
-        return level * (1 - level)
     scheme = modes.scheme_of(mode.scheme)
     duty = modes.duty_of(scheme)
     share, fill = (level / duty, 0) if level < duty else ((1 - level) / (1 - duty), 1)
