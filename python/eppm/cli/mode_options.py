@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The flags that choose the packets' mode, and the packet blocks' arguments that follow from them.
+"""The packet blocks' arguments that follow from the flags of `mode_flags`.
 
 Throughout, `args` holds the parsed flags, and `usual_rate` is the front end's usual sample rate in
 S/s: 48,000, or 1,000,000 on a radio. The default slot rate is a quarter of it.
@@ -15,16 +15,14 @@ from ..files.quantities import format_quantity
 from ..link.modem import modes
 from ..link.modem.arrays import modulate_packets
 from ..link.modem.flicker import MOST_SVM, MOST_SWELL, flicker_of_packets
-from ..link.modem.settings import FEC_RATES, PULSES, SAMPLES_PER_SLOT, transmitter_settings
+from ..link.modem.settings import SAMPLES_PER_SLOT, transmitter_settings
 from ..link.transfer.pieces import DEFAULT_PIECE_BYTES, HEADER_BYTES
 from ..link.transfer.rates import most_robust
 from ..schemes.codes import Code
 from ..schemes.interleaving.choice import load_interleaver, parse_interleaver
-from ..schemes.names import parse_scheme
-from .options import explained, quantity
-from .transfer_options import positive
+from .mode_flags import LARGEST_PIECE
+from .mode_flags import add_light_arguments as add_light_arguments
 
-_LARGEST_PIECE = _native.MAX_PAYLOAD - HEADER_BYTES
 _PULSE_SAMPLES = _native.PacketSettings.least_pulse_samples
 _BURST_PADDING = 2048  # Samples: packet_tx's own default.
 STEADY_SLOT_RATE = 250e3  # From here up, air format 2 does not flicker.
@@ -50,115 +48,6 @@ class ReceiveMode:
 
     slot_rate: float
     options: dict[str, Any]
-
-
-def add_receive_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that must be the same at both ends."""
-    both = parser.add_argument_group("the same at both ends")
-    both.add_argument(
-        "--slot-rate",
-        type=positive("slot/s"),
-        metavar="RATE",
-        help="slots a second (default: 12k, or 250k on a radio)",
-    )
-    both.add_argument(
-        "--interleaver",
-        metavar="DESIGN",
-        help="a file from 'gr-eppm interleaver --out', or a list such as 0,1,2,3,5,4,8,10,9,6,7",
-    )
-
-
-def add_light_arguments(parser: argparse.ArgumentParser, title: str) -> argparse._ArgumentGroup:
-    """Add the flags for the lamp's level and drive, in a group with this `title`."""
-    group = parser.add_argument_group(title)
-    group.add_argument(
-        "--dimming", type=quantity(), metavar="LEVEL", help="mean light, 0.05 to 0.95"
-    )
-    group.add_argument(
-        "--amplitude",
-        type=quantity(),
-        metavar="A",
-        help="from dark to peak, of full scale (default: 0.8)",
-    )
-    group.add_argument(
-        "--bias", type=quantity(), metavar="B", help="the level of dark (default: 0)"
-    )
-    return group
-
-
-def add_send_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the flags for the packets and the light, and those that the receiver must be given."""
-    packets = parser.add_argument_group("packets (the receiver follows by itself)")
-    packets.add_argument(
-        "--air-format",
-        type=int,
-        choices=(1, 2),
-        help="2 is faster and free of flicker; receivers of release 1.0 know only 1 "
-        "(default: 1, unless a flag marked [2] is given)",
-    )
-    packets.add_argument(
-        "--bit-rate",
-        type=positive("bit/s"),
-        metavar="RATE",
-        help="[2] pick the most robust code, FEC and slot rate that carry a file this fast",
-    )
-    packets.add_argument(
-        "--two-level",
-        action="store_true",
-        help="with --bit-rate: for a driver that only switches on and off",
-    )
-    packets.add_argument(
-        "--code",
-        type=explained(parse_scheme),
-        metavar="SCHEME",
-        help="Q,K,λ such as 11,5,2; ppm:Q; or Q,K,λ:KIND:N for multilevel (KIND I, II or II+idle)",
-    )
-    fec = packets.add_mutually_exclusive_group()
-    fec.add_argument(
-        "--fec",
-        type=str.lower,
-        choices=FEC_RATES,
-        help="[2] the rate of the LDPC code (default: 1/2)",
-    )
-    fec.add_argument("--no-fec", action="store_true", help="twice the speed, less margin")
-    packets.add_argument(
-        "--packet-size",
-        type=int,
-        metavar="BYTES",
-        help=f"bytes of the file in a packet, up to {_LARGEST_PIECE} (default: "
-        f"{DEFAULT_PIECE_BYTES}; in air format 2, more for a faster mode)",
-    )
-    packets.add_argument(
-        "--overlap",
-        type=int,
-        default=1,
-        metavar="SLOTS",
-        help="the width of each pulse (default: 1)",
-    )
-    packets.add_argument(
-        "--pulse",
-        type=str.lower,
-        choices=PULSES,
-        default=PULSES[0],
-        help="rect holds each overlapped pulse; led [2] drives only its first slot, and leaves the "
-        "rest to the LED (default: rect)",
-    )
-    packets.add_argument(
-        "--pace",
-        type=int,
-        metavar="SLOTS",
-        help="[2] slots in each chip of the preamble and header: 1, 2, 4 and so on to 256, more "
-        "for noise or a slow LED (default: to suit the code)",
-    )
-    group = add_light_arguments(parser, "light")
-    group.add_argument(
-        "--predistortion",
-        type=quantity(),
-        metavar="B",
-        help="undo an LED that gives (x - Bx²) / (1 - B) for the drive x; 'probe' measures B",
-    )
-    group.add_argument("--burst", action="store_true", help="go dark between packets")
-    add_receive_arguments(parser)
 
 
 def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -258,11 +147,11 @@ def _by_flags(args: argparse.Namespace, usual_rate: float, sample_rate: float) -
         check_rates(sample_rate, slot_rate, least)
 
     if args.packet_size is not None:
-        size = checks.whole("--packet-size", args.packet_size, 1, _LARGEST_PIECE)
+        size = checks.whole("--packet-size", args.packet_size, 1, LARGEST_PIECE)
     elif settings.air_format == 1:
         size = DEFAULT_PIECE_BYTES
     elif settings.led_pulse:  # Its training alone is 256 symbols.
-        size = _LARGEST_PIECE
+        size = LARGEST_PIECE
     else:
         fec = args.fec or ("none" if args.no_fec else "1/2")
         speed = modes.bits_per_slot(options.get("scheme", Code(11, 5, 2)), fec)

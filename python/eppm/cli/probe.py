@@ -29,7 +29,7 @@ from ..link.probe.advice import Advice, advise
 from ..link.probe.findings import Measurements, findings, measure
 from ..link.probe.listening import listen
 from ..link.probe.pattern import pattern
-from . import mode_options, transfer_options
+from . import mode_flags, mode_options, transfer_options
 
 _FULL_SCALE = 32767 / 32768  # Some radios wrap at exactly 1.
 _FAR_CLOCK_PPM = 2000
@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="give up on a live source after this long (default: wait until Ctrl-C)",
     )
-    mode_options.add_light_arguments(parser, "light (a listener passes these on in its advice)")
+    mode_flags.add_light_arguments(parser, "light (a listener passes these on in its advice)")
     transfer_options.add_front_end_arguments(parser, receives=True)
 
 

@@ -22,7 +22,7 @@ from ..link.packets import SAMPLES_PER_SLOT
 from ..link.transfer.assembly import DEFAULT_MAX_SIZE, Assembler, PartialFile
 from ..link.transfer.inspection import Liveliest, liveliness, scanned, slot_rate_in
 from ..link.transfer.receiver import Quality, Receiver
-from . import mode_options, receive_report, transfer_options
+from . import mode_flags, mode_options, receive_report, transfer_options
 from .progress import status_line
 
 _TRACKED_CLOCK = 0.002  # `packet_rx` follows an error this small with room to spare
@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot", type=Path, metavar="FILE", help="if no file arrives whole, draw what was seen"
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="print nothing but errors")
-    mode_options.add_receive_arguments(parser)
+    mode_flags.add_receive_arguments(parser)
     transfer_options.add_front_end_arguments(parser, receives=True)
 
 

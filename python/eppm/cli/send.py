@@ -18,7 +18,7 @@ from ..link.frontends import open_sink
 from ..link.frontends.running import interruptions
 from ..link.transfer.pieces import Cutter, seekable
 from ..link.transfer.sender import Sender
-from . import mode_options, transfer_options
+from . import mode_flags, mode_options, transfer_options
 from .progress import status_line
 
 
@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="send it N times, or 'forever', so that a receiver can fill gaps (default: 1)",
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="print nothing but errors")
-    mode_options.add_send_arguments(parser)
+    mode_flags.add_send_arguments(parser)
     transfer_options.add_front_end_arguments(parser, receives=False)
 
 

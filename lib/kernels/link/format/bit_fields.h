@@ -53,6 +53,28 @@ private:
     uint64_t d_window = 0;
 };
 
+//! `fields` as bytes. list(fields, visit) calls visit(field, bits, least value) for each in turn.
+template <class Fields, class List>
+bytes write_fields(Fields fields, List list)
+{
+    bytes packed;
+    bit_writer out(packed);
+    list(fields,
+         [&](unsigned& field, unsigned bits, unsigned least) { out.put(field - least, bits); });
+    return packed;
+}
+
+//! The inverse of write_fields().
+template <class Fields, class List>
+Fields read_fields(const bytes& packed, List list)
+{
+    Fields fields;
+    bit_reader in(packed);
+    list(fields,
+         [&](unsigned& field, unsigned bits, unsigned least) { field = in.take(bits) + least; });
+    return fields;
+}
+
 //! The `count` bits from `first` on as a number, of a string with one bit in each byte. Zeros
 //! follow the string.
 inline uint32_t label_at(const bytes& bit_string, size_t first, size_t count)

@@ -25,12 +25,10 @@ private:
         //! The sample's own interval. Slots stay flat, and an edge keeps its place within a sample.
         box,
         //! Two intervals. At a ratio that is not whole, a box aliases 22 dB down, which is more
-        //! noise
-        //! than dense symbols can bear.
+        //! noise than dense symbols can bear.
         triangle,
         //! A cubic B-spline over four, for slots that are shorter than a sample. It keeps the
-        //! light's
-        //! first three moments, and overlapped symbols differ in little else.
+        //! light's first three moments, and overlapped symbols differ in little else.
         spline
     };
 

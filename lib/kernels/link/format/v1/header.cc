@@ -11,9 +11,7 @@ namespace
 {
 
 //! Calls visit(field, bits, least value) for the fields in the order of transmission.
-template <class Visit>
-void for_each_field(header& fields, Visit visit)
-{
+const auto for_each_field = [](header& fields, auto visit) {
     unsigned version = 1, fec = static_cast<unsigned>(fields.fec);
     visit(version, 4, 0);
     visit(fields.length, 13, 0);
@@ -29,7 +27,7 @@ void for_each_field(header& fields, Visit visit)
     visit(fields.fill_lit, 1, 0);
     visit(fields.weight, 5, 0);
     fields.fec = static_cast<fec_kind>(fec);
-}
+};
 
 bool in_range(const header& fields)
 {
@@ -41,15 +39,7 @@ bool in_range(const header& fields)
 
 } // namespace
 
-bytes pack_fields(header fields)
-{
-    bytes packed;
-    bit_writer out(packed);
-    for_each_field(fields, [&](unsigned field, unsigned bits, unsigned least) {
-        out.put(field - least, bits);
-    });
-    return packed;
-}
+bytes pack_fields(const header& fields) { return write_fields(fields, for_each_field); }
 
 bytes pack_header(const header& fields)
 {
@@ -60,11 +50,7 @@ bytes pack_header(const header& fields)
 
 std::optional<header> parse_header(const bytes& packed)
 {
-    header fields;
-    bit_reader in(packed);
-    for_each_field(fields, [&](unsigned& field, unsigned bits, unsigned least) {
-        field = in.take(bits) + least;
-    });
+    const header fields = read_fields<header>(packed, for_each_field);
     // Packing again checks the length, the version and the CRC at once.
     if (pack_header(fields) != packed || !in_range(fields))
         return std::nullopt;

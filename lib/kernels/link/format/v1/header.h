@@ -10,7 +10,7 @@ constexpr size_t header_bytes = 12;
 constexpr size_t word_bits = 4, word_slots = 31, header_words = 51;
 
 //! The header's first 10 bytes, which the payload's CRC covers too.
-bytes pack_fields(header fields);
+bytes pack_fields(const header& fields);
 //! Those and their CRC-16.
 bytes pack_header(const header& fields);
 //! Nothing if the CRC, the version or the range of a field is wrong.

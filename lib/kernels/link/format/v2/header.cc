@@ -14,9 +14,7 @@ enum shapes : unsigned { plain, type_i, type_ii, rectangular, led };
 
 //! Calls visit(field, bits, least value) for the fields in the order of transmission. `visit` may
 //! change them, and later fields follow from what it leaves.
-template <class Visit>
-void for_each_field(header& fields, Visit visit)
-{
+const auto for_each_field = [](header& fields, auto visit) {
     unsigned brief = fields.is_brief, reserved = 0;
     visit(brief, 1, 0);
     visit(fields.level, 10, 0);
@@ -52,7 +50,7 @@ void for_each_field(header& fields, Visit visit)
     mode.overlap = shape == rectangular || shape == led ? parameter : 1;
     mode.led_pulse = shape == led;
     mode.full_swing = 1;
-}
+};
 
 bool in_range(const header& fields)
 {
@@ -67,15 +65,7 @@ bool in_range(const header& fields)
 
 } // namespace
 
-bytes pack_fields(header fields)
-{
-    bytes packed;
-    bit_writer out(packed);
-    for_each_field(fields, [&](unsigned field, unsigned bits, unsigned least) {
-        out.put(field - least, bits);
-    });
-    return packed;
-}
+bytes pack_fields(const header& fields) { return write_fields(fields, for_each_field); }
 
 bytes pack_header(const header& fields)
 {
@@ -89,11 +79,7 @@ bytes pack_header(const header& fields)
 
 std::optional<header> parse_header(const bytes& packed)
 {
-    header fields;
-    bit_reader in(packed);
-    for_each_field(fields, [&](unsigned& field, unsigned bits, unsigned least) {
-        field = in.take(bits) + least;
-    });
+    const header fields = read_fields<header>(packed, for_each_field);
     // Packing again checks the CRC, and that all which is unused is zero.
     if (pack_header(fields) != packed || !in_range(fields))
         return std::nullopt;

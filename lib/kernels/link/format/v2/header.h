@@ -15,7 +15,7 @@ constexpr unsigned full_level = 1000;
 constexpr unsigned max_parameter = 256;
 
 //! The header less its CRC. The CRC of a payload covers these bytes too.
-bytes pack_fields(header fields);
+bytes pack_fields(const header& fields);
 //! The whole header.
 bytes pack_header(const header& fields);
 //! Nothing if the CRC or the range of a field is wrong.
