@@ -7,6 +7,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from gnuradio.eppm.link.modem.flicker import flicker_of
 from helpers import COMMAND, assert_one_line_error
 from network import rig
 from network.rig import ADDRESSES, wait_for
@@ -70,6 +71,7 @@ def test_the_idle_lamp_is_steady_and_can_be_dimmed(bench):
         wait_for(lambda: sum(map(len, kept)) > 1.5 * SAMPLE_RATE, "light")
         bench.beams[0].kept = None
         light = np.concatenate(kept[:])[-SAMPLE_RATE:] / rig.SWING
+        assert flicker_of(light, SAMPLE_RATE).svm < 0.4
         return light.reshape(200, -1).mean(axis=1)
 
     assert means() == pytest.approx(rig.LEVEL, rel=0.1)

@@ -91,10 +91,10 @@ def _send(stack: ExitStack, node: Node, args: argparse.Namespace, settings: Sett
     slot_rate = checked_slot_rate(settings, sink.sample_rate)
     drive = mode_options.light(args) | {"predistortion": args.predistortion}
     drive.pop("dimming", None)
-    stack.callback(lambda: transfer_options.warn(sink.warnings()))
-    stack.enter_context(node.sending(sink, paced=kind_of(args.to)[0] == "zmq", **drive))
     if slot_rate < mode_options.STEADY_SLOT_RATE and settings.carrier is None and not args.quiet:
         warnings.warn("below 250 kslot/s, a lamp on a DC-coupled driver may flicker", stacklevel=1)
+    stack.callback(lambda: transfer_options.warn(sink.warnings()))
+    stack.enter_context(node.sending(sink, paced=kind_of(args.to)[0] == "zmq", **drive))
     detail = f", {sink.detail}" * bool(sink.detail)
     return f"sending to {args.to} at {format_quantity(slot_rate, 'slot/s')}{detail}"
 
