@@ -107,7 +107,8 @@ def test_packets_are_kept_when_the_scheduler_goes_away(cluster, start, tmp_path)
     sweep = start(*words, stderr=subprocess.PIPE, text=True)
     wait_for(lambda: (tmp_path / "a.json").exists() or sweep.poll() is not None)
     scheduler.kill()
-    (line,) = sweep.communicate(timeout=120)[1].splitlines()
-    assert sweep.returncode == 1 and f"{address} has gone away" in line
+    printed = sweep.communicate(timeout=120)[1]
+    assert sweep.returncode == 1 and f"{address} has gone away" in printed
+    assert len(printed.splitlines()) == 1, printed
     alone = eppm.ber_sweep(packet_size=20, snr=-9, errors=5, packets=10**9, workers=1)
     assert eppm.SweepResult.load(tmp_path / "a.json").points == alone.points

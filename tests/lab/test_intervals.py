@@ -47,7 +47,7 @@ def test_bursts_are_those_of_a_plain_loop(wrong, taps):
             {"symbols": 3000},
             10**6,
         ),
-        ({"code": "35,17,8", "snr": -5, "group": 8}, {"symbols": 800}, 500_000),
+        ({"code": "7,3,1", "snr": -1, "group": 8}, {"symbols": 800}, 500_000),
     ],
 )
 def test_the_intervals_cover_the_truth_though_errors_come_in_bursts(link, rules, reference):
