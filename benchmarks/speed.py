@@ -11,6 +11,7 @@ from pathlib import Path
 
 import arrays
 import flowgraphs
+import front
 import limits
 import link
 import numpy as np
@@ -26,6 +27,7 @@ ROWS = {
     "blocks": flowgraphs.block_rows,
     "ml": flowgraphs.likelihood_rows,
     "packets": link.packet_rows,
+    "front": front.front_rows,
     "ber": sweeps.sweep_rows,
 }
 TABLES = {

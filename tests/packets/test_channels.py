@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio import eppm
+from lamp_light import recorded
 from packets import reference
 from packets.rig import payloads, receive, sox, transmit, with_noise
 from scipy import signal
@@ -22,14 +23,6 @@ MAINS = ["CFL", "Old_IKEA_LED", "Soraa_Healthy"]
 def clean(request):
     fec, air_format = request.param
     return transmit(SENT, amplitude=SWING, fec=fec, air_format=air_format)
-
-
-def lamp(data, name, count):
-    """The lamp's light at 48 kHz, looped, with a swing of 1 and no mean."""
-    seconds, volts = np.loadtxt(data / "flicker" / f"{name}.csv", delimiter=",").T
-    loop = 0.002 if name.startswith("Hue") else 0.025
-    light = signal.resample(volts[seconds - seconds[0] < loop - 1e-9], round(loop * 48_000))
-    return np.resize((light - light.mean()) / np.ptp(light), count)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +61,7 @@ def test_a_clock_that_drifts_within_a_packet(air_format):
 
 @pytest.mark.parametrize(("name", "swing"), [*((n, 3) for n in MAINS), ("Hue_Color_Day", 0.5)])
 def test_room_lamps(data, clean, name, swing):
-    assert receive(clean + swing * SWING * lamp(data, name, len(clean))).payloads == SENT
+    assert receive(clean + swing * SWING * recorded(data, name, len(clean))).payloads == SENT
 
 
 @pytest.mark.parametrize("name", MAINS)
@@ -78,7 +71,7 @@ def test_room_lamps(data, clean, name, swing):
 )
 def test_everything_together(data, name, speed, rate, dimming):
     light = np.pad(transmit(SENT, amplitude=SWING, dimming=dimming), (7777, 0))
-    light += 3 * SWING * lamp(data, name, len(light))
+    light += 3 * SWING * recorded(data, name, len(light))
     effects = ("speed", speed, *FILTERS, "vol", -5e-4 / SWING, "dcshift", 0.01)
     assert receive(sox(light, *effects, rate=rate, bits=24), rate / 12_000).payloads == SENT
 

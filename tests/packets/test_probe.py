@@ -153,6 +153,32 @@ def test_the_report_the_picture_and_the_light_flags(cli, tmp_path):
     assert (tmp_path / "seen.png").stat().st_size > 50_000
 
 
+@pytest.mark.parametrize("lamp", ["bias tee", "up-converter"])
+def test_the_advice_on_a_carrier_can_be_followed(cli, tmp_path, lamp):
+    radio = ["--sample-rate", "1M", "--carrier", "30M", "--centre", "29.75M"]
+    rng, sent = np.random.default_rng(0), "tx.cf32" if lamp == "bias tee" else "tx.f32"
+
+    def hear():
+        if lamp == "bias tee":
+            heard = np.fromfile(tmp_path / sent, np.complex64)
+        else:
+            light = signal.resample_poly(np.fromfile(tmp_path / sent, np.float32), 125, 6)
+            heard = light * np.exp(0.5j * np.pi * np.arange(len(light)))
+        heard = heard + 0.03 * rng.standard_normal(2 * len(heard)).view(complex)
+        heard.astype(np.complex64).tofile(tmp_path / "rx.cf32")
+
+    assert cli("probe", "--to", sent, *radio * (lamp == "bias tee")).returncode == 0
+    hear()
+    report = json.loads(cli("probe", "rx.cf32", "--json", *radio).stdout)
+    assert ("--carrier" in report["send"]) == (lamp == "bias tee")
+    (data,) = payloads(1, 12_000)
+    (tmp_path / "data").write_bytes(data)
+    assert cli("send", "data", "--to", sent, *report["send"]).returncode == 0
+    hear()
+    assert cli("receive", "rx.cf32", "--out", "got", *report["receive"]).returncode == 0
+    assert (tmp_path / "got").read_bytes() == data
+
+
 def test_a_pipe_is_heard_as_it_comes(cli):
     noise = 0.01 * np.random.default_rng(0).standard_normal(300_000)
     stream = np.concatenate([noise, card(LIGHT), noise]).astype("<f4").tobytes()

@@ -26,7 +26,7 @@ from ..link.frontends import open_sink, open_source, play
 from ..link.modem.arrays import modulate_packets
 from ..link.modem.settings import SAMPLES_PER_SLOT
 from ..link.probe.advice import Advice, advise
-from ..link.probe.findings import Measurements, findings, measure
+from ..link.probe.findings import SOUND_CARD_RATES, Measurements, findings, measure
 from ..link.probe.listening import listen
 from ..link.probe.pattern import pattern
 from . import mode_flags, mode_options, transfer_options
@@ -83,6 +83,13 @@ def _send(args: argparse.Namespace) -> int:
     return 0
 
 
+def _sender_has_carrier(args: argparse.Namespace, seen: Measurements, heard_rate: float) -> bool:
+    """A sound card that is heard on a carrier, at another rate, sends plain light to an
+    up-converter."""
+    is_plain = seen.sample_rate in SOUND_CARD_RATES and seen.sample_rate != heard_rate
+    return args.carrier is not None and not is_plain
+
+
 def _flags(
     args: argparse.Namespace, advice: Advice, seen: Measurements, heard_rate: float
 ) -> tuple[list[str], list[str]]:
@@ -91,15 +98,17 @@ def _flags(
     slot_rate = seen.sample_rate / choice.ratio
     send = {
         "air-format": 2,
-        "sample-rate": args.sample_rate if args.carrier is not None else seen.sample_rate,
+        "sample-rate": seen.sample_rate,
         "slot-rate": slot_rate,
         "code": choice.mode.scheme,
         "fec": choice.mode.fec,
         "pace": choice.pace,
         "packet-size": choice.piece_bytes,
         "predistortion": advice.predistortion or None,
-        **{name: getattr(args, name) for name in ("dimming", "amplitude", "bias", "carrier")},
+        **{name: getattr(args, name) for name in ("dimming", "amplitude", "bias")},
     }
+    if _sender_has_carrier(args, seen, heard_rate):
+        send |= {"carrier": args.carrier, "centre": args.centre}
     if abs(seen.clock_ppm) > _FAR_CLOCK_PPM:
         slot_rate *= 1 + seen.clock_ppm / 1e6
     receive: dict[str, object] = {"slot-rate": slot_rate}
@@ -135,7 +144,7 @@ def _listen(args: argparse.Namespace) -> int:
         raise RuntimeError(f"no test signal in {source.describe()}: {'; '.join(causes) or hint}")
 
     seen = measure(heard.channel, heard.samples, source.sample_rate)
-    least_ratio = 1 if args.carrier is None else SAMPLES_PER_SLOT
+    least_ratio = SAMPLES_PER_SLOT if _sender_has_carrier(args, seen, source.sample_rate) else 1
     advice = advise(
         heard.channel, two_level=args.two_level, dimming=args.dimming, least_ratio=least_ratio
     )

@@ -14,7 +14,20 @@ from .identification import Channel
 from .pattern import Reals
 
 # Senders' rates, in S/s, that a measured one is taken for if it is within 1%.
-_USUAL_RATES = (8e3, 11_025, 16e3, 22_050, 32e3, 44_100, 48e3, 88_200, 96e3, 176_400, 192e3, 384e3)
+SOUND_CARD_RATES = (
+    8e3,
+    11_025,
+    16e3,
+    22_050,
+    32e3,
+    44_100,
+    48e3,
+    88_200,
+    96e3,
+    176_400,
+    192e3,
+    384e3,
+)
 
 
 class Finding(NamedTuple):
@@ -69,7 +82,7 @@ def smoothed_gain(channel: Channel) -> tuple[Reals, Reals]:
 
 
 def _nominal_rate(measured: float, own: float) -> float:
-    for rate in (own, *_USUAL_RATES):
+    for rate in (own, *SOUND_CARD_RATES):
         if abs(measured / rate - 1) < 0.011:
             return rate
     return float(f"{measured:.3g}")
