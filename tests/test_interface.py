@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def arguments(function):
     """Names and defaults. pybind11 gives them only in the docstring."""
-    if inspect.isfunction(function):
+    if inspect.isfunction(function) or inspect.ismethod(function):
         bare = [
             each.replace(annotation=each.empty)
             for each in inspect.signature(function).parameters.values()

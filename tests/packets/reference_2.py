@@ -186,8 +186,15 @@ def frame(data, code, fec, pace, kind=None, n=1, level=None, order=None, overlap
     fill = 256 * rounded(Fraction(fill, 256)) if led else fill
 
     shape = 4 if led else 3 if overlap > 1 else [None, "I", "II"].index(kind)
-    fields = dict(level=level, length=len(data), fec=FEC[fec], q=q - 1, k=code.k, shape=shape)
-    fields |= dict(permuted=int(bool(order)), parameter=max(n, overlap) - 1)
+    fields = {
+        "level": level,
+        "length": len(data),
+        "fec": FEC[fec],
+        "q": q - 1,
+        "k": code.k,
+        "shape": shape,
+    }
+    fields |= {"permuted": int(bool(order)), "parameter": max(n, overlap) - 1}
     crc = zlib.crc32(header_fields(**fields) + data).to_bytes(4, "big")
     bits = reference.whitened(data + crc)
     if c:

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from ..schemes.permutations import PermutationLike
 from .front import Canceller as Canceller
 from .front import HeaderCounter as HeaderCounter
-from .front import HeaderCounter as HeaderCounter
 from .front import carrier_demodulator as carrier_demodulator
 from .link import PacketSettings as PacketSettings
 from .link import demodulate_packets as demodulate_packets

@@ -21,7 +21,6 @@ from ..link.transfer.rates import most_robust
 from ..schemes.codes import Code
 from ..schemes.interleaving.choice import load_interleaver, parse_interleaver
 from .mode_flags import LARGEST_PIECE
-from .mode_flags import add_light_arguments as add_light_arguments
 
 _PULSE_SAMPLES = _native.PacketSettings.least_pulse_samples
 _BURST_PADDING = 2048  # Samples: packet_tx's own default.

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..link.frontends import RADIOS, Settings, kind_of
 from ..link.network.interface import check_name, parse_address
-from . import mode_options, transfer_options
+from . import mode_flags, mode_options, transfer_options
 from .options import explained, quantity
 
 _SAMPLES_A_SLOT, _SAMPLES_A_SLOT_ON_A_CARRIER = 2, 4
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--interface", type=explained(check_name), metavar="NAME", help="(default: eppm0, or next)")
     add("-q", "--quiet", action="store_true", help="print nothing but errors")
 
-    add = mode_options.add_light_arguments(parser, "light").add_argument
+    add = mode_flags.add_light_arguments(parser, "light").add_argument
     add(
         "--slot-rate",
         type=transfer_options.positive("slot/s"),
