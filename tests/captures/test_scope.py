@@ -328,3 +328,19 @@ def test_what_a_table_was_taken_for(tmp_path):
     assert open_recording(tmp_path / "scope.dat").describe() == (
         f"{tmp_path}/scope.dat: table (CH1, CH2), 250,000 S/s, 2 channels, 0.00016 s in 40 samples"
     )
+
+
+@pytest.mark.parametrize(
+    ("setting", "rate"),
+    [("# Sample Rate: 44,1 kHz", 44_100), ("fs = 1,25MS/s", 1.25e6), ("dt = 2,5 us", 400_000)],
+)
+def test_a_settings_decimal_comma_is_no_separator(tmp_path, setting, rate):
+    text = f"{setting}\nCH1,CH2\n" + "0.5,1.5\n-0.5,0.25\n" * 5
+    assert capture_of(tmp_path, text).sample_rate == rate
+
+
+@pytest.mark.parametrize("footer", ["Mean,0.5\n", "Min,0\nMax,1\n"])
+def test_a_footer_does_not_hide_the_times_and_pass_for_samples(tmp_path, footer):
+    text = "Time,V\n" + "".join(f"{n}e-5,{n % 3}.5\n" for n in range(20))
+    with pytest.raises(ValueError, match=r"line 22: 'M\w+' is not a number"):
+        capture_of(tmp_path, text + footer)

@@ -53,12 +53,21 @@ def _rate(table: Table, text: str, is_interval: bool, unit: str) -> float | None
     return float(f"{rate:.12g}") if 1e-18 < rate < 1e18 else None
 
 
+def _ends_number(cell: str) -> bool:
+    """Whether `cell` is what follows the comma of 48,000 Hz, 44,1 kHz or 2,5 us."""
+    unit = cell.lstrip("0123456789")
+    has_unit = unit not in (cell, "") and (
+        _RATE_UNIT.fullmatch(unit.strip()) or seconds_in(unit.strip())
+    )
+    return bool(has_unit or _REST_OF_NUMBER.fullmatch(cell))
+
+
 def _rates_of(table: Table, row: list[str], below: list[str], i: int) -> Iterator[float]:
     """Yield the rates of a setting in cell `i`, whose value is in, beside or below that cell."""
     if not (setting := _SETTING.fullmatch(row[i])):
         return
     cells = [each for each in (setting["value"],) if each] + row[i + 1 :] + ["", ""]
-    if cells[0][-1:].isdigit() and _REST_OF_NUMBER.fullmatch(cells[1]):  # split at its comma
+    if cells[0][-1:].isdigit() and _ends_number(cells[1]):
         cells[:2] = [f"{cells[0]},{cells[1]}"]
     # Some scopes give a value for each trace.
     traces = takewhile(lambda cell: parse_number(cell) is not None, cells[1:])

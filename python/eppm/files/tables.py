@@ -216,7 +216,10 @@ class Table:
             raise ValueError(f"{self.name}: found no rows of numbers")
         recent = patterns[-9:]
         related = Counter(found for found in recent if found[0] == recent[-1][0])
-        return max(related, key=lambda found: (related[found], len(found)))
+        last = max(related, key=lambda found: (related[found], len(found)))
+        # A footer such as `Mean,0.5` must not hide the column that its words stand in.
+        usual, count = Counter(patterns).most_common(1)[0]
+        return usual if set(usual) > set(last) and count > patterns.count(last) else last
 
     def _has_blank_keys(self) -> bool:
         """Tell Yokogawa's layout: settings as `key,value`, and then samples as `,value`."""
