@@ -57,6 +57,21 @@ def test_packets_arrive_beside_recorded_lamps(data, name, air_format):
     assert received(clean + 10 * SWING * recorded(data, name, len(clean))) == SENT
 
 
+@pytest.mark.parametrize("air_format", FORMATS)
+@pytest.mark.parametrize(("hertz", "duty"), [(187.6, 0.36), (2170, 0.3), (11_173.6, 0.72)])
+def test_packets_arrive_beside_pwm_that_is_sampled_with_no_filter(air_format, hertz, duty):
+    clean = noisy(light(air_format=air_format))
+    lit = np.arange(len(clean)) * hertz / RATE % 1 < duty
+    assert received(clean + 30 * SWING * lit) == SENT
+
+
+@pytest.mark.parametrize("dimming", [None, 0.05])
+@pytest.mark.parametrize("strength", [0.3, 0.7, 1.5, 2])
+def test_the_links_two_levels_are_not_taken_for_a_lamps(strength, dimming):
+    clean = noisy(np.r_[np.zeros(3000), light(dimming=dimming)])
+    assert received(clean + strength * SWING * tone(len(clean), 310)) == SENT
+
+
 def test_two_lamps_are_reported_with_their_fourier_series():
     clean = noisy(light())
     both = 30 * pwm(len(clean), 1234, 0.3) + 12 * tone(len(clean), 100)

@@ -17,6 +17,7 @@ constexpr size_t most_attempts = 2;     // Fits that may fail before a search is
 constexpr double shortest_packet = 300; // Slots. Light with a longer period may be packets.
 constexpr double most_wander = 0.015;   // Of the frequency within a frame; lamps keep to 0.001.
 constexpr double contrast = 2.5;        // Of the variance in a packet to that in a gap.
+constexpr double clear_step = 5;        // Deviations between two levels; a sliced tone has 4.1.
 constexpr double dominant = 4; // The link's light never varies this much more than a preamble.
 
 //! The number of the harmonic of `fundamental` that `frequency` is, or 0. `bin` is the spectrum's
@@ -78,6 +79,44 @@ std::pair<peaks, double> lines_in_gaps(floats frame, size_t width)
             frame[i] = weight * (frame[i] - mean);
     }
     return {periodogram(std::move(frame), false).peaks(), quiet};
+}
+
+double variance_of_difference(const floats& a, floats b)
+{
+    std::transform(a.begin(), a.end(), b.begin(), b.begin(), std::minus());
+    return moments_of(b.data(), b.size()).variance;
+}
+
+//! The fitted `light`, or two levels sliced from `frame` if those are the lamp's and leave less.
+//!
+//! An oscilloscope or a bare ADC samples PWM with no filter. Its harmonics then alias, and those
+//! below half the sample rate miss each edge by up to half the lamp's swing.
+floats with_hard_edges(const floats& frame, floats light)
+{
+    const auto [lowest, highest] = std::minmax_element(frame.begin(), frame.end());
+    const float middle = (*lowest + *highest) / 2;
+    double sums[2] = {}, counts[2] = {};
+    for (const float x : frame) {
+        sums[x > middle] += x;
+        ++counts[x > middle];
+    }
+    if (counts[0] == 0 || counts[1] == 0)
+        return light;
+    const moments fitted = moments_of(light.data(), light.size());
+    const double step = sums[1] / counts[1] - sums[0] / counts[0], duty = counts[1] / frame.size();
+    const double low = fitted.mean - step * duty;
+    floats sliced(frame.size());
+    std::transform(frame.begin(), frame.end(), sliced.begin(),
+                   [=](float x) { return static_cast<float>(low + step * (x > middle)); });
+
+    const double left = variance_of_difference(frame, sliced);
+    if (step < clear_step * std::sqrt(left) || left >= variance_of_difference(frame, light))
+        return light;
+    // The link's light may have two levels too. But taking the fit off those adds to their
+    // variance, while it takes its own off the lamp's.
+    const double explained =
+        step * step * duty * (1 - duty) - variance_of_difference(sliced, light);
+    return explained > 0.8 * fitted.variance ? sliced : light;
 }
 
 } // namespace
@@ -201,7 +240,7 @@ tracker::removal tracker::remove(floats& frame, const lamp_fit& fit, lamp_model 
     const double frequency = fit.model().frequency;
     removal done{std::move(earlier),
                  fit.model(),
-                 fit.light(),
+                 with_hard_edges(frame, fit.light()),
                  {frequency, waveform(fit.harmonics()).swing(), {}}};
     for (size_t k = 1; k < fit.harmonics().size(); ++k)
         if (const double amplitude = std::abs(fit.harmonics()[k]); amplitude > 0)
