@@ -70,3 +70,15 @@ def test_without_a_carrier_i_and_q_are_two_channels(here, message):
 def test_a_carrier_that_does_not_fit_is_refused(here, message, flags, cause):
     assert cause in here(f"send in {flags}", status=1)
     assert not list(Path().glob("tx*"))
+
+
+def test_a_radios_recording_that_gives_nothing_names_the_missing_flags(here, message):
+    Path("in").write_bytes(message[:20])
+    tuned = "--carrier 5M --centre 4.4M"
+    here(f"send in --to tx.cs8 --air-format 2 --no-fec --sample-rate 2M {tuned}")
+    line = "receive tx.cs8 --out out"
+    assert "may need --carrier and --centre" in here(f"{line} --sample-rate 2M", status=1)
+    assert "give its --sample-rate" in here(f"{line} --carrier 5M --centre 5.1M", status=1)
+    wrong = "--sample-rate 2M --carrier 5M --centre 5.13M"
+    assert "put it at -130,000 Hz" in here(f"{line} {wrong}", status=1)
+    here(f"{line} --sample-rate 2M {tuned}")

@@ -94,3 +94,15 @@ def test_a_slow_disk_loses_no_packet(here, message):
         timeout=120,
     )
     assert Path("out").read_bytes() == message
+
+
+def test_a_timeout_lets_go_what_the_carriers_demodulator_holds(here, message):
+    Path("in").write_bytes(message[:20])
+    flags = "--format cs8 --carrier 250k"
+    here(f"send in --to tx --air-format 2 --no-fec {flags}")
+    near, far = os.pipe()
+    feeder = subprocess.Popen(["cat", "tx"], stdout=far)
+    here(f"receive /dev/fd/{near} --out out --timeout 1 {flags}")
+    feeder.wait()
+    os.close(near), os.close(far)
+    assert Path("out").read_bytes() == message[:20]

@@ -99,6 +99,8 @@ def failure(
             advice = "check the signal" + " and --slot-rate" * (not rates.searched)
             if rates.tried and rates.tried > source.sample_rate:
                 advice += "; with fewer samples than slots, only --pulse led gets through"
+    if advice:
+        advice = "; ".join([*source.advice, advice])
     if rates.found:
         advice = f"the packets seem to need --slot-rate {rates.found:.6g}"
     detail = None if quality.packets else source.detail(quality.channel)

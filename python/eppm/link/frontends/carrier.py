@@ -93,4 +93,5 @@ def demodulated(source: Source, settings: Settings, *, iq: bool = False) -> Sour
             return f"no carrier seen near {carrier:,.0f} Hz"
         return f"carrier {error:+,.0f} Hz from {carrier:,.0f}"
 
-    return replace(source, ports=ports, chains=chains, detail=detail)
+    advice = [*source.advice, f"check --carrier and --centre, which put it at {offset:+,.0f} Hz"]
+    return replace(source, ports=ports, chains=chains, detail=detail, advice=advice)

@@ -61,6 +61,9 @@ class Source:
         diagnose: returns what was wrong with the samples themselves, after a run.
         fault: returns what cut the samples short, if anything did.
         watch: returns a context to hold while the graph runs, which notices losses.
+        advice: what to check if no packet arrives whole.
+        finish: ends the samples early, so that the blocks behind give up what they hold. Returns
+            False if it cannot.
         again: opens the same samples anew with other settings. None if they have passed.
     """
 
@@ -73,6 +76,8 @@ class Source:
     diagnose: Callable[[], list[str]] = list
     fault: Callable[[], str | None] = lambda: None
     watch: Callable[[], AbstractContextManager[None]] = nullcontext
+    advice: Sequence[str] = ()
+    finish: Callable[[], bool] = lambda: False
     again: Callable[[Settings], "Source"] | None = None
 
     @property

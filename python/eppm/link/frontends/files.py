@@ -31,11 +31,18 @@ class _RecordingSource(gr.sync_block):
         self.set_blkd_input_timer_value(1)  # ms; an idle pipe is waited for in `work`
         self._blocks, self._channels = recording.blocks(), channels
         self._pending: Samples = np.empty((0, recording.channels), np.float32)
+        self._finishing = False
         self.fault: str | None = None
+
+    def finish(self) -> bool:
+        self._finishing = True
+        return True
 
     def work(self, _inputs: list[Samples], outputs: list[Samples]) -> int:
         try:
             if not len(self._pending):
+                if self._finishing:
+                    return _DONE
                 self._pending = next(self._blocks)
         except StopIteration:
             return _DONE
@@ -80,6 +87,13 @@ def _chosen(recording: Recording, settings: Settings, iq: bool) -> Sequence[int]
     return range(1, recording.channels + 1)
 
 
+def _advice(recording: Recording, settings: Settings) -> list[str]:
+    """Return what the flags leave unsaid about a radio's recording."""
+    if settings.carrier is None:
+        return ["it holds I and Q, so it may need --carrier and --centre"] * recording.iq
+    return ["give its --sample-rate"] * (recording.sample_rate is None)
+
+
 def _source(recording: Recording, settings: Settings) -> Source:
     if recording.sample_rate is None and not recording.bare:
         raise ValueError(f"{recording.name}: does not give its sample rate; use --sample-rate")
@@ -95,6 +109,8 @@ def _source(recording: Recording, settings: Settings) -> Source:
         warnings=lambda: list(recording.warnings),
         diagnose=lambda: recording.diagnose(channels),
         fault=lambda: block.fault,
+        advice=_advice(recording, settings),
+        finish=block.finish if recording.piped else lambda: False,
         again=None if recording.piped else lambda other: _source(recording, other),
     )
     centre = recording.centre if settings.centre is None else settings.centre

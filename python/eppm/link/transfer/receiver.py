@@ -18,6 +18,7 @@ from .pdus import Mailbox
 from .pieces import FILLER
 
 _POLL_SECONDS = 0.02
+_FLUSH_SECONDS = 5.0  # far longer than a demodulator and a receiver take to empty
 
 
 @dataclass
@@ -119,6 +120,8 @@ class Receiver:
             finally:
                 for channel in self._channels:
                     channel.mailbox.release()
+            if not self._assembler.whole and self._source.finish():
+                ended.wait(_FLUSH_SECONDS)
         for channel in self._channels:
             channel.mailbox.close()
         self._drain()
