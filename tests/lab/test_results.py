@@ -9,6 +9,9 @@ import time
 import numpy as np
 import pytest
 from gnuradio import eppm
+from gnuradio.eppm.lab.model.batches import Batch
+from gnuradio.eppm.lab.model.building import make_scenario
+from gnuradio.eppm.lab.model.counting import count_batch
 from helpers import COMMAND, ROOT, assert_one_line_error
 
 STORED = ROOT / "tests/stored/results-v1.json"
@@ -160,3 +163,8 @@ def test_users_text_is_no_formula_in_a_csv(tmp_path):
         rows = list(csv.DictReader(table))
     assert [row["label"] for row in rows] == [*(f"'{each}" for each in labels[:-1]), labels[-1]]
     assert rows[0]["snr"] == "-3.0"
+
+
+def test_a_worker_of_another_release_counts_nothing():
+    with pytest.raises(ValueError, match="a worker has"):
+        count_batch(make_scenario({}), Batch(0, 0, 10, "all", release="9.9.9"))

@@ -27,7 +27,8 @@ class Workers(NamedTuple):
 @contextlib.contextmanager
 def _without_logs(*names: str) -> Iterator[None]:
     """Dask logs a traceback for each message that it cannot send. One error says it all."""
-    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    known = [*names, *(each for each in logging.root.manager.loggerDict if each.startswith(names))]
+    levels = {logger: logger.level for logger in map(logging.getLogger, known)}
     try:
         for logger in levels:
             logger.setLevel(logging.CRITICAL + 1)
@@ -51,7 +52,7 @@ def _cluster(address: str) -> Iterator[Workers]:
             raise gone
 
     with (
-        _without_logs("distributed", "distributed.client", "tornado", "asyncio"),
+        _without_logs("distributed", "tornado", "asyncio"),
         Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client,
     ):
         try:
