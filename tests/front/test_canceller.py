@@ -105,6 +105,18 @@ def test_a_weak_lamp_is_found_in_the_first_gap():
     assert np.std((cleaned - clean)[len(clean) // 4 :]) < 0.01
 
 
+def test_a_lamp_is_reported_only_once_it_is_subtracted():
+    clean = noisy(light(payloads(8, 60)))
+    samples = (clean + 0.3 * tone(len(clean), 2345)).astype(np.float32)
+    canceller, out = Canceller(4), []
+    for piece in np.array_split(samples, 200):
+        out.append(canceller.push(piece))
+        if canceller.lamps():
+            break
+    given_out = np.concatenate(out)
+    assert canceller.lamps() and not np.array_equal(given_out, samples[: len(given_out)])
+
+
 def test_a_lamp_that_is_switched_or_turned_costs_only_the_packets_near_it():
     sent = payloads(40, 10)
     clean = noisy(light(sent))

@@ -150,7 +150,7 @@ bool canceller::went_quiet() const
 bool canceller::went_dark() const
 {
     const auto end = d_samples.end();
-    return d_held >= quiet_samples && lamps().empty() &&
+    return d_held >= quiet_samples && d_tracker.found().empty() &&
            std::equal(end - quiet_samples, end - 1, end - quiet_samples + 1);
 }
 
@@ -170,7 +170,8 @@ void canceller::check(const frame_test& in_frame)
         latest_frame_cleaned(true);
         d_patience = std::clamp(2 * d_patience, d_frame / 4, most_patience * d_frame);
     }
-    d_state = seen == verdict::suspect || !lamps().empty() ? state::cancelling : state::passing;
+    d_state =
+        seen == verdict::suspect || !d_tracker.found().empty() ? state::cancelling : state::passing;
     d_until_check = seen == verdict::periodic
                         ? std::clamp(d_patience / d_chunk, window_chunks + 1, check_chunks)
                         : check_chunks;
@@ -202,15 +203,16 @@ floats canceller::latest_frame_cleaned(bool seek_new)
 //! Cleans the latest frame, and gives out all that is held but the last `keep` samples.
 void canceller::cancel(size_t keep, floats& out, const frame_test& in_frame)
 {
-    const bool had_lamps = !lamps().empty();
+    const bool had_lamps = !d_tracker.found().empty();
     const floats frame = latest_frame_cleaned(!(in_frame && in_frame()));
     out.insert(out.end(), frame.end() - d_held, frame.end() - keep);
     d_held = keep;
+    d_subtracted = d_tracker.found();
 
     for (size_t first = 0; first + d_window <= frame.size(); first += d_window / 2)
         if (first == 0 || moments_of(&frame[first], d_window).variance > 1.25 * d_link_power)
             survey(&frame[first]);
-    if (!lamps().empty()) {
+    if (!d_tracker.found().empty()) {
         d_dismissed = 0;
         d_patience = 0;
         return;

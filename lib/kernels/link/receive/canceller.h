@@ -35,8 +35,8 @@ public:
     //! Ends the stream, and appends the rest to `out`. Later samples begin a new one.
     void finish(std::vector<float>& out, const frame_test& in_frame = {});
 
-    //! The lamps in the latest frame. After finish(), those at the end of the stream.
-    const std::vector<lamp>& lamps() const { return d_tracker.found(); }
+    //! The lamps that were taken off the latest frame. After finish(), those at the stream's end.
+    const std::vector<lamp>& lamps() const { return d_subtracted; }
 
 private:
     enum class state {
@@ -64,10 +64,11 @@ private:
     double d_ratio;
     size_t d_chunk, d_window, d_frame; // In samples.
     lamps::tracker d_tracker;
-    std::vector<float> d_samples; // The recent input, up to the newest sample.
-    size_t d_held = 0;            // The last of them, which have not been given out.
-    size_t d_filled = 0;          // Samples in the chunk that is not yet whole.
-    size_t d_until_check;         // In chunks.
+    std::vector<lamp> d_subtracted; // The tracker's may be a guess from samples already given out.
+    std::vector<float> d_samples;   // The recent input, up to the newest sample.
+    size_t d_held = 0;              // The last of them, which have not been given out.
+    size_t d_filled = 0;            // Samples in the chunk that is not yet whole.
+    size_t d_until_check;           // In chunks.
     state d_state = state::checking;
     std::deque<double> d_variances; // Of the latest chunks.
     double d_mean = 0;              // Of the latest chunk.
