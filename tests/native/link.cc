@@ -233,13 +233,17 @@ void check_damaged_samples()
     for (int i = 0; i < 30; ++i) {
         const bytes payload = random_bytes(20);
         const auto sent = i % 2 ? scheme::sptr(code) : std::make_shared<multilevel>(code, 9, "II");
-        const floats good = transmit(sent, payload, 2, 1, 1 + i / 2 % 2);
+        const int format = 1 + i / 2 % 2;
+        const floats good = transmit(sent, payload, 2, 1, format);
         floats samples(good.begin(), good.begin() + below(good.size()) + 1);
         const float scale = std::pow(10.0f, below(45) - 30.0f);
         for (auto& sample : samples)
             sample *= scale;
         for (size_t at = below(samples.size()), left = below(3000); left-- && at < samples.size();)
             samples[at++] = any_float();
+        // Format 2 trains its equaliser from the first chip, so its taps reach back into the
+        // damage.
+        samples.resize(samples.size() + (format == 2 ? 2 * 32 : 0));
         samples.insert(samples.end(), good.begin(), good.end());
         const auto received = receive(sink, samples);
         expect(!received.empty() && received.front() == payload, "the packet after damage");
