@@ -197,9 +197,7 @@ def survey(
     Every point has the same rays and the same symbols, so that their errors do not speckle the map.
     """
     (xs, ys), z = cell_centres(room, grid), room.receiver.position[2]
-    points = {
-        (j, i): (x, y, z) for j, y in enumerate(ys.tolist()) for i, x in enumerate(xs.tolist())
-    }
+    points = {(j, i): (float(x), float(y), z) for j, y in enumerate(ys) for i, x in enumerate(xs)}
     free = [cell for cell, at in points.items() if not any(box.holds(at) for box in room.boxes)]
     if not free:
         raise ValueError(f"every point of the map is inside a box, at a height of {z:g} m")

@@ -120,5 +120,5 @@ def axes(direction: tuple[float, float, float], rotation: float = 0.0) -> Floats
 
 def share_towards(beam: Beam, frame: Floats, way: Floats) -> float:
     """The share of a beam's flux, per steradian, along `way`. `frame` is from `axes`."""
-    x, y, z = (frame @ way).tolist()
+    x, y, z = map(float, frame @ way)
     return float(beam.intensity(math.atan2(math.hypot(x, y), z), math.atan2(y, x))) / beam.flux

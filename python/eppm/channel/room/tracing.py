@@ -171,7 +171,9 @@ def trace(
     bounces = native.MAX_BOUNCES if effort.bounces is None else effort.bounces
     threads = effort.threads or len(os.sched_getaffinity(0))
     cost = len(shell.lamps) * (1 + len(shell.boxes) / _BOXES_A_RAY)
-    reflected, table, done = np.zeros(0), np.zeros((1, 0)), 0
+    reflected: Floats = np.zeros(0)
+    table: Floats = np.zeros((1, 0))
+    done = 0
     while True:
         count = max(done, 1)
         by_length, more, unfinished = tracer.trace(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal
 
+from ...checks import Floats
 from ...files import FilePath
 from ...files.quantities import format_quantity
 from ...link.probe import pattern
@@ -28,7 +29,7 @@ def _in_units(axes: "Axes", unit: str) -> None:
     axes.grid(alpha=0.3)
 
 
-def _decibels(power: Reals) -> Reals:
+def _decibels(power: Floats) -> Reals:
     decibels: Reals = 10 * np.log10(power + 1e-14 * power.max() + 1e-300)
     return decibels
 

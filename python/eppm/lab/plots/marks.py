@@ -72,7 +72,7 @@ def draw_rates(
     shown = y > 0 if axes.get_yscale() == "log" else np.isfinite(y)
     counted, colour = np.where(shown, y, np.nan), style["color"]
     size = 0.5 * float(axes.xaxis.label.get_fontsize())
-    style = {"linewidth": size / 4, "markersize": size, "markerfacecolor": "none"} | style
+    style = {"linewidth": size / 4, "markersize": size, "markerfacecolor": "none", **style}
     (line,) = axes.plot(x, counted, gid=CURVE, markevery=[], **style)
     if shown.any():
         bars = np.maximum([y - low, high - y], 0)[:, shown]

@@ -28,7 +28,7 @@ def are_edges(times: Times, levels: NDArray[np.float64]) -> bool:
         return False
     if any(len(np.unique(each)) > 2 for each in levels.T):
         return False
-    changes = np.diff(levels, axis=0).any(axis=1)
+    changes = np.asarray(np.diff(levels, axis=0).any(axis=1))
     if changes[:-1].all() and changes.sum() > 1 and steps.min() > 0:  # the last row may be the end
         return bool(steps.max() > 1.5 * steps.min())
     unusual = np.abs(steps - np.median(steps)) > 0.5 * np.median(steps)
@@ -60,7 +60,8 @@ def _stretch(times: Times, period: float) -> float:
 
 
 def _last_time(table: Table, column: int) -> float:
-    done, last = 0, np.empty(0)
+    done = 0
+    last: Times = np.empty(0)
     for block in table.blocks():
         times = np.concatenate([last, block[:, column]])
         rows = done - len(last) + np.arange(len(times), dtype=float)
@@ -71,7 +72,8 @@ def _last_time(table: Table, column: int) -> float:
 
 def _held(table: Table, column: int, channels: list[int], scale: float) -> Iterator[Samples]:
     """Yield the level at each sample, where `scale` is the samples in one unit of time."""
-    done, origin, last = 0, None, np.empty((0, len(table.labels)))
+    done, origin = 0, None
+    last: NDArray[np.float64] = np.empty((0, len(table.labels)))
     for block in table.blocks():
         rows = np.concatenate([last, block])
         origin = rows[0, column] if origin is None else origin

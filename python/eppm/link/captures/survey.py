@@ -32,7 +32,7 @@ class Survey:
         self._full_scale = full_scale
         self._silence = max(_SILENCE * (full_scale or 0), _SILENT_STEPS * step)
         self._low, self._high = np.full(channels, np.inf), np.full(channels, -np.inf)
-        self._kept = np.empty((0, channels), np.float32)
+        self._kept: Samples = np.empty((0, channels), np.float32)
         self._stride = 1
 
     def add(self, block: Samples) -> None:

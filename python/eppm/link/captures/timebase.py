@@ -51,7 +51,8 @@ def check_order(table: Table, rows: Times, times: Times, way_out: str) -> None:
 
 def _thinned_times(table: Table, column: int) -> Iterator[Times]:
     """Yield (row, time) for the whole first block, and for a few rows of each later one."""
-    done, last = 0, np.empty(0)
+    done = 0
+    last: Times = np.empty(0)
     for block in table.blocks():
         times = block[:, column]
         rows = np.arange(done - len(last), done + len(times), dtype=float)

@@ -21,7 +21,7 @@ from .pattern import Reals
 
 _TAPS, _EARLY_TAPS = 2048, 384  # Long enough for a sound card's coupling capacitor.
 _ROWS = slice(pattern.FIRST_CHIRP, pattern.SECOND_CHIRP + pattern.CHIRP_SAMPLES)
-_KNOTS = np.linspace(0, 1, 17)
+_KNOTS: Reals = np.linspace(0, 1, 17, dtype=np.float64)
 # The chi-square that a curve must gain over a straight line. Chance gives its 15 free pieces 15,
 # and several times that in noise that is far from white.
 _BEND_EVIDENCE = 100

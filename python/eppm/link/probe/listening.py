@@ -81,7 +81,7 @@ def listen(source: Source, timeout: float = math.inf) -> Hearing | None:
     source.connect(graph)
     for number, port in enumerate(source.ports.values()):
         graph.connect(port, (tape, number))
-    rows = np.empty((len(source.ports), 0), np.float32)
+    rows: NDArray[np.float32] = np.empty((len(source.ports), 0), np.float32)
     deadline = time.monotonic() + (timeout if source.again is None else math.inf)
     with source.watch(), running(graph) as ended:
         while True:
