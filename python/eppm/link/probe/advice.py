@@ -26,8 +26,9 @@ _FRAME_SLOTS, _TRAINING_SLOTS = 504, 1040  # For each step of the pace, and besi
 # More noise, in dB, that a rehearsal must survive. A few packets stand for a whole file, and with
 # no FEC it takes this much for errors that are a thousand times rarer to show.
 _CODED_STRESS, _UNCODED_STRESS = 0.4, 2.0
-# The link's canceller has the signal in its way, and leaves more of a lamp than the probe's did.
-_LAMP_STRESS = 2.0
+# Margins, in dB. A code's threshold is for white noise of one strength, and an equaliser leaves
+# other noise. The link's canceller has the signal in its way, and leaves more than the probe's did.
+_CODED_MARGIN, _LAMP_MARGIN = 0.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,16 @@ def _kind(mode: Mode) -> tuple[bool, bool, bool]:
     return mode.partitioned, mode.fec == "none", ":II:" in mode.scheme
 
 
-def _shortfall(channel: Channel, choice: FileMode, predistortion: float, lamp_db: float) -> float:
+def _margin_db(channel: Channel, mode: Mode) -> float:
+    return _CODED_MARGIN * (mode.fec != "none") + _LAMP_MARGIN * bool(channel.lamps)
+
+
+def _shortfall(channel: Channel, choice: FileMode, predistortion: float) -> float:
     """How many times too much noise a rehearsal of `choice` met: 1 or less if it passed, and
     infinity if it failed and could not say by how much."""
     mode, coded = choice.mode, choice.mode.fec != "none"
-    packets = rehearse(channel, choice, predistortion, lamp_db + coded * _CODED_STRESS, 3)
+    margin = _margin_db(channel, mode)
+    packets = rehearse(channel, choice, predistortion, margin + coded * _CODED_STRESS, 3)
     if len(packets) < 3:
         return math.inf
     if choice.dimming is None:  # Compensation slots would count as signal.
@@ -70,7 +76,7 @@ def _shortfall(channel: Channel, choice: FileMode, predistortion: float, lamp_db
         if (excess := noise / mode.tolerated_noise / 10 ** (coded * _CODED_STRESS / 20)) > 1:
             return excess
     stress = _UNCODED_STRESS if not coded else 2 * _CODED_STRESS if choice.dimming else 0
-    if stress and len(rehearse(channel, choice, predistortion, lamp_db + stress, 4)) < 4:
+    if stress and len(rehearse(channel, choice, predistortion, margin + stress, 4)) < 4:
         return math.inf
     return 1
 
@@ -93,7 +99,6 @@ def advise(
     two_level = two_level or channel.two_level
     predistortion = 0.0 if two_level else predistortion_for(channel)
     least_ratio = max(least_ratio, _LEAST_HEARD_RATIO / channel.sighting.scale)
-    lamp_db = _LAMP_STRESS * bool(channel.lamps)
 
     excesses: dict[FileMode, float] = {}  # The noise of each choice, over what it tolerates.
     for ratio in _WHOLE_RATIOS + (() if two_level else _OTHER_RATIOS):
@@ -101,7 +106,8 @@ def advise(
             continue
         slots, paces = SlotChannel(channel, ratio), {}
         for mode in all_modes(two_level, dimming):
-            if (excess := slots.noise(mode) * 10 ** (lamp_db / 20) / mode.tolerated_noise) <= 1:
+            noise = slots.noise(mode) * 10 ** (_margin_db(channel, mode) / 20)
+            if (excess := noise / mode.tolerated_noise) <= 1:
                 duty = duty_of(scheme_of(mode.scheme))
                 if duty not in paces:
                     paces[duty] = slots.pace(mode, dimming)
@@ -112,12 +118,11 @@ def advise(
             break
         best = max(hopeful, key=lambda choice: (_rough_rate(choice), -excesses[choice]))
         for choice in (best, replace(best, pace=min(2 * (best.pace or 1), 256))):
-            shortfall = _shortfall(channel, choice, predistortion, lamp_db)
+            shortfall = _shortfall(channel, choice, predistortion)
             if shortfall <= 1:
                 return Advice(choice, predistortion, choice.bits_per_sample())
-            if failures % 3 < 2 or math.isfinite(
-                shortfall
-            ):  # Now and then the opening is to blame.
+            # Now and then the opening is to blame.
+            if failures % 3 < 2 or math.isfinite(shortfall):
                 break
         # Steps grow, so that the search ends even where theory is far off.
         step = shortfall if math.isfinite(shortfall) else 1.03 + 0.01 * failures
