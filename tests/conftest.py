@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -20,6 +21,8 @@ settings.load_profile("quick")
 
 
 def pytest_configure(config):
+    # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     imported = Path(eppm.__file__).resolve()
     if imported != ROOT / "python/eppm/__init__.py":
         raise pytest.UsageError(f"the tests would run on {imported}: use scripts/test.sh")

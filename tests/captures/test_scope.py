@@ -292,7 +292,8 @@ def test_a_disagreement_is_refused_until_the_rate_is_given(tmp_path, text, messa
 
 @given(widths=st.lists(st.integers(1, 9), max_size=30), rate=st.sampled_from([None, 48e3]))
 def test_a_logic_analysers_level_is_held_between_its_rows(tmp_path, widths, rate):
-    times = np.cumsum([0, 1, 3, *widths]) / 12_000 - 0.001
+    # More than a tenth of the pulses are the shortest, so they do not pass for glitches.
+    times = np.cumsum([0, 1, 1, 1, 1, 3, *widths]) / 12_000 - 0.001
     levels = np.arange(len(times)) % 2
     text = "Time [s],Channel 0\n" + rows("{t:.9f},{v}", times, levels)
     capture = capture_of(tmp_path, text, sample_rate=rate)

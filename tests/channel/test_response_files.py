@@ -98,7 +98,7 @@ def test_other_kinds_of_mat_file_are_named(tmp_path, start):
 
 @pytest.mark.parametrize("options", [{"format": "4"}, {"do_compression": True}])
 def test_older_and_compressed_mat_files(tmp_path, options):
-    scipy.io.savemat(tmp_path / "room.mat", {"t": TIMES, "h": GAINS, "note": ""}, **options)
+    scipy.io.savemat(tmp_path / "room.mat", {"t": TIMES, "h": GAINS, "note": "A"}, **options)
     assert eppm.load_cir(tmp_path / "room.mat").gain == 26.5
 
 

@@ -21,6 +21,19 @@ from ...schemes.permutations import PermutationLike, checked_permutation
 
 _MOST_PAIRS = 200_000  # about a tenth of a second
 _NEARLY_NORMAL = 1e6  # counts, from which SciPy's exact form is slow and no better
+_MOST_OF_FEW = 48  # the terms peak near √(right · wrong), which is at most 16
+
+
+def _beaten_by_few(right: Floats, wrong: Floats) -> Floats:
+    """P(wrong count > right count), summed over the wrong count, whose mean is below 1."""
+    total, fewer = np.zeros_like(right), np.zeros_like(right)
+    right_chance, wrong_chance = np.exp(-right), np.exp(-wrong)
+    for count in range(1, _MOST_OF_FEW):
+        fewer += right_chance
+        right_chance *= right / count
+        wrong_chance *= wrong / count
+        total += wrong_chance * fewer
+    return total
 
 
 def pairwise_error(right: ArrayLike, wrong: ArrayLike, tie: ArrayLike = 0.5) -> Floats:
@@ -28,14 +41,16 @@ def pairwise_error(right: ArrayLike, wrong: ArrayLike, tie: ArrayLike = 0.5) -> 
     from scipy import special, stats
 
     a, b = np.broadcast_arrays(
-        *(np.maximum(np.atleast_1d(each), 1e-300) for each in (right, wrong))
+        *(np.maximum(np.array(each, float, ndmin=1), 1e-300) for each in (right, wrong))
     )
     exponent = (np.sqrt(a) - np.sqrt(b)) ** 2
     beaten = special.ndtr(np.sign(b - a) * np.sqrt(2 * exponent))
     equal = np.exp(-exponent) * special.i0e(2 * np.sqrt(a) * np.sqrt(b))
     exact = (a + b < _NEARLY_NORMAL) & (exponent < 200)
     beaten = np.maximum(beaten - equal / 2, 0)
-    beaten[exact] = stats.ncx2.cdf(2 * b[exact], 2, 2 * a[exact])
+    few, many = exact & (b < 1), exact & (b >= 1)  # later SciPy overflows on the faintest means
+    beaten[few] = _beaten_by_few(a[few], b[few])
+    beaten[many] = stats.ncx2.cdf(2 * b[many], 2, 2 * a[many])
     return np.asarray(beaten + np.asarray(tie) * equal)
 
 
