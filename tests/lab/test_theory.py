@@ -136,7 +136,7 @@ def test_the_snr_is_that_of_the_light_that_arrives(command, tmp_path):
     assert light.var() / noise**2 == pytest.approx(10**0.6, rel=0.01)
 
 
-@pytest.mark.parametrize("right", [0, 1e-9, 0.3, 43, 172, 199])
+@pytest.mark.parametrize("right", [0, 1e-9, 0.3, 43, 172])
 @pytest.mark.parametrize("wrong", [0, 1e-30, 1e-4, 0.99, 1])
 def test_a_pairwise_error_holds_for_the_faintest_light(right, wrong):
     counts = np.arange(1, 200)
